@@ -1,0 +1,146 @@
+// The real databases. InfluxDB and VictoriaMetrics are started on loopback; LinDB is the one at
+// LINDB_URL.
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import process from "node:process";
+import { freePort } from "./http.ts";
+import { start, until } from "./runtimes.ts";
+
+/** The `skip` option of a test that needs `program`. In CI the test runs, and fails without it. */
+export function needs(program) {
+  const found = process.env.PATH.split(delimiter).some((dir) => existsSync(join(dir, program)));
+  if (found || process.env.CI) return false;
+  console.log(`Skipping tests: ${program} is not installed`);
+  return `${program} is not installed`;
+}
+
+export const needsLindb = process.env.LINDB_URL ? false : "LINDB_URL is not set";
+
+/** Starts InfluxDB 1.x with a database `app`. Given `username` and `password`, it demands them. */
+export async function startInflux({ username, password } = {}) {
+  const dir = mkdtempSync(join(tmpdir(), "influxdb-"));
+  const address = `127.0.0.1:${await freePort()}`;
+  writeFileSync(
+    `${dir}/config`,
+    `reporting-disabled = true
+    bind-address = "127.0.0.1:${await freePort()}"
+    [meta]
+    dir = "${dir}/meta"
+    [data]
+    dir = "${dir}/data"
+    wal-dir = "${dir}/wal"
+    query-log-enabled = false
+    max-values-per-tag = 0
+    [monitor]
+    store-enabled = false
+    [http]
+    bind-address = "${address}"
+    log-enabled = false
+    auth-enabled = ${Boolean(username)}`,
+  );
+  const server = await startServer(["influxd", "-config", `${dir}/config`], address, "/ping", dir);
+  const login = new URLSearchParams(username ? { u: username, p: password } : {});
+
+  /** Runs InfluxQL and returns rows as objects, with their group's tags. Times are RFC 3339. */
+  async function query(q, db = "app") {
+    const body = new URLSearchParams({ q, db });
+    const response = await fetch(`${server.url}/query?${login}`, { method: "POST", body });
+    const reply = await response.json();
+    const { series = [], error = reply.error } = reply.results?.[0] ?? {};
+    if (error) throw new Error(error);
+    return series.flatMap(({ columns, values = [], tags }) =>
+      values.map((row) => ({ ...tags, ...Object.fromEntries(columns.map((c, i) => [c, row[i]])) }))
+    );
+  }
+
+  if (username) {
+    const quoted = password.replace(/['\\]/g, "\\$&");
+    await query(`CREATE USER "${username}" WITH PASSWORD '${quoted}' WITH ALL PRIVILEGES`);
+  }
+  await query("CREATE DATABASE app");
+  return { ...server, query };
+}
+
+/** Starts VictoriaMetrics. */
+export async function startVictoria() {
+  const dir = mkdtempSync(join(tmpdir(), "victoria-"));
+  const address = `127.0.0.1:${await freePort()}`;
+  const flags = [
+    `-httpListenAddr=${address}`,
+    `-storageDataPath=${dir}`,
+    "-search.latencyOffset=1ms",
+    "-search.disableCache",
+  ];
+  const server = await startServer(["victoria-metrics", ...flags], address, "/health", dir);
+  async function get(path, parameters) {
+    await (await fetch(`${server.url}/internal/force_flush`)).text();
+    return (await fetch(`${server.url}${path}?${new URLSearchParams(parameters)}`)).text();
+  }
+  return {
+    ...server,
+    /** The stored series that match a selector: `{ metric, values, timestamps }[]`. */
+    series: async (selector) =>
+      (await get("/api/v1/export", { "match[]": selector })).split("\n").filter(Boolean)
+        .map((line) => JSON.parse(line)),
+    /** Runs an instant PromQL query. */
+    query: async (query, parameters) =>
+      JSON.parse(await get("/api/v1/query", { query, ...parameters })).data.result,
+  };
+}
+
+/** Creates a new database on the LinDB at LINDB_URL and waits until it takes writes. */
+export async function createLindb(options = "") {
+  const url = process.env.LINDB_URL;
+  const database = `test_${crypto.randomUUID().slice(0, 8)}`;
+  async function query(sql) {
+    const response = await fetch(`${url}/api/v1/exec`, {
+      method: "PUT",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify({ db: database, sql }),
+    });
+    const text = await response.text();
+    if (!response.ok) throw new Error(text);
+    return text && JSON.parse(text);
+  }
+  await query(
+    `create database ${database} with (numofshard:1, replicafactor:1${options}) ` +
+      "rollup ((interval: 10s, retention: 1M))",
+  );
+  await until(async () => {
+    await (await fetch(`${url}/api/v1/write?db=${database}`, {
+      method: "POST",
+      headers: { "content-type": "application/influx" },
+      body: "ready,a=b v_last=1",
+    })).text();
+    return (await query("select v_last from ready")).series?.length;
+  }, "a new LinDB database");
+  return { url, database, query };
+}
+
+async function startServer(command, address, healthPath, dir) {
+  const url = `http://${address}`;
+  let running;
+  async function restart() {
+    running = start(command);
+    await Promise.race([
+      until(async () => {
+        const response = await fetch(url + healthPath);
+        await response.text();
+        return response.ok;
+      }, command[0]),
+      running.exited.then(({ stderr }) => Promise.reject(new Error(stderr))),
+    ]);
+  }
+  await restart();
+  return {
+    url,
+    /** Kills the server and keeps its data. */
+    kill: () => running.stop(),
+    restart,
+    async stop() {
+      await running.stop();
+      rmSync(dir, { recursive: true, force: true });
+    },
+  };
+}
