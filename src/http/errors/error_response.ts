@@ -1,0 +1,64 @@
+import { formatStack } from "../format_stack.ts";
+import { className, property, textOf } from "../thrown.ts";
+import { HttpError } from "./http_error.ts";
+import { isErrorStatus, statusText } from "./status_text.ts";
+
+/** The body of the response to a thrown error. */
+export interface ErrorDocument {
+  /** What went wrong, in words that the client may see. */
+  message: string;
+  /** The class name of the error or, for an `HttpError`, of its cause. */
+  type: string | null;
+  /** The lines of the stack and its causes, with `debug` only. */
+  traceback: string[] | null;
+}
+
+/** Encodes a value as the client asked. `createContent` makes one. */
+export interface Responder {
+  /** Answers the request with the value. */
+  respond(request: Request, value: unknown, init?: ResponseInit): Response;
+}
+
+/** The response to a thrown value: negotiated if `content` can do that, else JSON. */
+export function errorResponse(
+  thrown: unknown,
+  request: Request,
+  { content, debug = false }: { content?: Responder; debug?: boolean } = {},
+): Response {
+  const status = statusOf(thrown);
+  const document = toDocument(thrown, status, debug);
+  const headers = new Headers(thrown instanceof HttpError ? thrown.headers : undefined);
+  // Headers copied from another response describe that response's body.
+  for (const name of ["content-type", "content-length", "content-encoding"]) headers.delete(name);
+  if (content) {
+    try {
+      const response = content.respond(request, document, { status, headers });
+      if (response.status === status) return response;
+    } catch {
+      // The client's format cannot hold the document, as with most protobuf schemas.
+    }
+    headers.append("vary", "Accept");
+  }
+  headers.set("content-type", "application/json; charset=utf-8");
+  return new Response(JSON.stringify(document), { status, headers });
+}
+
+function statusOf(thrown: unknown): number {
+  // The status on a `WriteError` or an HTTP client's error is another server's answer to this
+  // one. Passed on, the database's 401 would blame the client and page nobody.
+  const isUpstream = property(thrown, "response") !== undefined ||
+    /^(Write|Retry)Error$/.test(textOf(property(thrown, "name")));
+  if (isUpstream && !(thrown instanceof HttpError)) return 500;
+  return [property(thrown, "status"), property(thrown, "statusCode")].find(isErrorStatus) ?? 500;
+}
+
+function toDocument(thrown: unknown, status: number, debug: boolean): ErrorDocument {
+  const isDeliberate = thrown instanceof HttpError;
+  // `expose` is how the http-errors package, and so Express and Koa, mark a message as public.
+  const isPublic = debug || isDeliberate || property(thrown, "expose") === true;
+  return {
+    message: (isPublic && textOf(thrown)) || statusText(status),
+    type: className(isDeliberate ? thrown.cause : thrown),
+    traceback: debug ? formatStack(thrown) : null,
+  };
+}
