@@ -1,0 +1,41 @@
+import { readFile } from "node:fs/promises";
+import process from "node:process";
+import { parseEnv } from "./parse_env.ts";
+
+const REASONS: Record<string, string> = {
+  ENOENT: "there is no such file",
+  EISDIR: "it is a folder",
+};
+
+/**
+ * Applies a file of `NAME=value` lines to the environment, over what is there. A name with no
+ * value removes that variable. If a line is bad, it rejects with its number and changes nothing.
+ *
+ * @example
+ * ```ts
+ * import { loadEnvFile } from "@tallywire/tallywire/serve";
+ *
+ * await loadEnvFile("production.env");
+ * ```
+ */
+export async function loadEnvFile(path: string): Promise<void> {
+  for (const [name, value] of await read(path)) {
+    if (value === undefined) delete process.env[name];
+    else process.env[name] = value;
+  }
+}
+
+async function read(path: string): Promise<Map<string, string | undefined>> {
+  try {
+    return parseEnv(decode(await readFile(path)));
+  } catch (cause) {
+    const { code = "", message } = cause as Error & { code?: string };
+    throw new Error(`Cannot load the env file ${path}: ${REASONS[code] ?? message}`, { cause });
+  }
+}
+
+function decode(bytes: Uint8Array): string {
+  const mark = bytes[0] << 8 | bytes[1];
+  const encoding = mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8";
+  return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+}
