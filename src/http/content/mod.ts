@@ -1,0 +1,20 @@
+/**
+ * Content negotiation for any fetch handler. A bundle holds only the formats that it imports.
+ *
+ * @example
+ * ```ts
+ * import { createContent, json, msgpack } from "@tallywire/tallywire/content";
+ *
+ * const content = createContent({ transcoders: [json(), msgpack()] });
+ *
+ * export default { fetch: (request: Request) => content.respond(request, { now: new Date() }) };
+ * ```
+ *
+ * @module
+ */
+export { type Content, type ContentOptions, createContent } from "./create_content.ts";
+export { form } from "./form.ts";
+export { json } from "./json.ts";
+export { msgpack } from "./msgpack.ts";
+export { type MessageSchema, protobuf } from "./protobuf.ts";
+export type { BinaryTranscoder, TextTranscoder, Transcoder, TranscoderBase } from "./transcoder.ts";

@@ -1,0 +1,78 @@
+import { HttpError } from "../errors/http_error.ts";
+import { textOf } from "../thrown.ts";
+
+// Some runtimes inflate all of a chunk at once, and a byte can inflate to a thousand.
+const INFLATE_STEP = 4096;
+
+/** Reads a request's body and undoes its `Content-Encoding`, within `limit` before and after. */
+export async function readBody(request: Request, limit: number): Promise<Uint8Array> {
+  const encoding = encodingOf(request.headers);
+  if (Number(request.headers.get("content-length")) > limit) throw tooLarge(limit);
+  if (request.bodyUsed || request.body?.locked) {
+    throw new TypeError("Cannot read the body: it was already read; use only `content.read`");
+  }
+  if (!request.body) return new Uint8Array();
+  const bytes = await collect(request.body, limit, "Cannot read the body to its end");
+  if (!encoding || !bytes.length) return bytes;
+  return collect(inflate(bytes, encoding), limit, `Cannot decompress the body as ${encoding}`);
+}
+
+function encodingOf(headers: Headers): "gzip" | "deflate" | undefined {
+  const header = headers.get("content-encoding") ?? "";
+  const name = header.toLowerCase().split(",").map((name) => name.trim())
+    .filter((name) => name && name !== "identity").join();
+  if (!name) return undefined;
+  // Bun has it from 1.3.3.
+  const canInflate = typeof DecompressionStream === "function";
+  if (canInflate && (name === "gzip" || name === "x-gzip")) return "gzip";
+  if (canInflate && name === "deflate") return "deflate";
+  const accepted = canInflate ? "gzip, deflate, identity" : "identity";
+  throw new HttpError(415, `Cannot read Content-Encoding "${header}": use one of ${accepted}`, {
+    headers: { "accept-encoding": accepted },
+  });
+}
+
+function inflate(bytes: Uint8Array, encoding: "gzip" | "deflate"): ReadableStream<Uint8Array> {
+  // "deflate" means a zlib stream, but some clients leave out its header (RFC 9110, 8.4.1.2).
+  const isZlib = (bytes[0] & 0x0f) === 8 && (bytes[0] * 256 + bytes[1]) % 31 === 0;
+  const format = encoding === "deflate" && !isZlib ? "deflate-raw" : encoding;
+  let offset = 0;
+  return new ReadableStream({
+    pull(controller) {
+      if (offset < bytes.length) controller.enqueue(bytes.slice(offset, offset += INFLATE_STEP));
+      else controller.close();
+    },
+  }).pipeThrough(new DecompressionStream(format));
+}
+
+async function collect(
+  stream: ReadableStream<Uint8Array>,
+  limit: number,
+  failure: string,
+): Promise<Uint8Array> {
+  const reader = stream.getReader();
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  while (true) {
+    const { done, value } = await reader.read().catch((cause) => {
+      throw new HttpError(400, `${failure}: ${textOf(cause) || "it is damaged"}`, { cause });
+    });
+    if (done) break;
+    if ((size += value.length) > limit) {
+      reader.cancel().catch(() => {});
+      throw tooLarge(limit);
+    }
+    chunks.push(value);
+  }
+  const bytes = new Uint8Array(size);
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return bytes;
+}
+
+function tooLarge(limit: number): HttpError {
+  return new HttpError(413, `Cannot read the body: it is larger than the limit of ${limit} bytes`);
+}
