@@ -74,7 +74,6 @@ testOnEach("a bad body gets its 4xx", async ({ send }) => {
       [400, /decompress/, gzipSync(text).subarray(0, -4), gzip],
       [400, /100 levels/, "[".repeat(1e5)],
       [406, /accept one of/, text, { accept: "*/*;q=0" }],
-      [413, /limit/, gzipSync(Buffer.alloc(64 << 20)), gzip],
       [415, /use one of/, text, { "content-type": "text/xml" }],
     ]
   ) {
@@ -82,6 +81,15 @@ testOnEach("a bad body gets its 4xx", async ({ send }) => {
     assert.match((await response.json()).message, pattern);
     assert.equal(response.status, status);
   }
+});
+
+testOnEach("decompression stops soon after the limit", async ({ send, url }) => {
+  const bomb = gzipSync(Buffer.alloc(200 << 20));
+  const response = await send(bomb, { "content-encoding": "gzip" });
+  assert.match((await response.json()).message, /limit/);
+  assert.equal(response.status, 413);
+  const fed = await (await fetch(`${url}/inflated`)).json();
+  assert.ok(fed > 0 && fed < bomb.length / 2, `${fed} of ${bomb.length} bytes were inflated`);
 });
 
 testOnEach("an oversized upload gets its 413 before it ends", async ({ url }) => {

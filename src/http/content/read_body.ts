@@ -1,8 +1,8 @@
 import { HttpError } from "../errors/http_error.ts";
 import { textOf } from "../thrown.ts";
 
-// Some runtimes inflate all of a chunk at once, and a byte can inflate to a thousand.
-const INFLATE_STEP = 4096;
+// A byte can inflate to a thousand, so this overshoots the limit by some 16 MiB at most.
+const INFLATE_STEP = 16 * 1024;
 
 /** Reads a request's body and undoes its `Content-Encoding`, within `limit` before and after. */
 export async function readBody(request: Request, limit: number): Promise<Uint8Array> {
@@ -38,9 +38,12 @@ function inflate(bytes: Uint8Array, encoding: "gzip" | "deflate"): ReadableStrea
   const format = encoding === "deflate" && !isZlib ? "deflate-raw" : encoding;
   let offset = 0;
   return new ReadableStream({
-    pull(controller) {
-      if (offset < bytes.length) controller.enqueue(bytes.slice(offset, offset += INFLATE_STEP));
-      else controller.close();
+    async pull(controller) {
+      // workerd inflates whatever it is given, with no backpressure. The pause lets the reader
+      // count one step's output, and cancel, before the next step goes in.
+      if (offset) await new Promise((resolve) => setTimeout(resolve));
+      controller.enqueue(bytes.slice(offset, offset += INFLATE_STEP));
+      if (offset >= bytes.length) controller.close();
     },
   }).pipeThrough(new DecompressionStream(format));
 }
