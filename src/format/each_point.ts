@@ -1,0 +1,41 @@
+import type { InvalidPointError } from "../point/invalid_point_error.ts";
+import type { PointData } from "../point/point_data.ts";
+import { invalid } from "../point/refuse.ts";
+import { fromMetric, type MetricMessage } from "./from_metric.ts";
+import { scanLines } from "./parse_lines.ts";
+
+/**
+ * Anything that holds points: a `PointData` or `Point`, a `Metric` or `MetricList` message, line
+ * protocol with nanosecond timestamps as text or bytes, or an iterable of these.
+ */
+export type Writable =
+  | PointData
+  | MetricMessage
+  | { metrics: MetricMessage[] }
+  | string
+  | Uint8Array
+  | Iterable<Writable>;
+
+/** Whether `data` is one point, or at least nothing that holds several. */
+export function isSingle(data: unknown): data is PointData {
+  if (typeof data !== "object" || !data) return typeof data !== "string";
+  return !(Symbol.iterator in data || "simpleFields" in data || "metrics" in data);
+}
+
+/** Yields each point of `data`, or an error in the place of one that cannot be read. */
+export function* eachPoint(data: Writable): Generator<PointData | InvalidPointError> {
+  try {
+    if (isSingle(data)) yield data;
+    else if (typeof data === "string" || data instanceof Uint8Array) yield* scanLines(data);
+    else if ("simpleFields" in data) yield fromMetric(data);
+    else {
+      for (const item of "metrics" in data ? data.metrics : data) {
+        // A generator for each point would cost as much as encoding it.
+        if (isSingle(item)) yield item;
+        else yield* eachPoint(item);
+      }
+    }
+  } catch (error) {
+    yield invalid(data, error);
+  }
+}

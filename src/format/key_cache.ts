@@ -1,0 +1,84 @@
+import { Bytes } from "./bytes.ts";
+import { type Codec, type Key, refusePart, type Role } from "./format.ts";
+
+/** Roughly the most memory one cache holds before it starts again, in bytes. */
+const CAPACITY = 1 << 20;
+const NODE_OVERHEAD = 300;
+
+/** A sequence of keys, named by its last one. */
+export class KeyPath implements Key {
+  /** The step taken last time, which is nearly always the one taken next. */
+  recent: KeyPath | undefined;
+  next: Map<string, KeyPath> | undefined;
+  keys: Key[] | undefined;
+
+  constructor(
+    readonly text: string,
+    readonly bytes: Uint8Array,
+    readonly index: number,
+    readonly parent?: KeyPath,
+  ) {}
+}
+
+/**
+ * Remembers the sequences of keys that points come with, as a trie. Programs write the same few
+ * shapes over and over, so each key is checked, escaped and sorted once rather than per point.
+ * Values are never cached: the cost of a point does not depend on the number of series.
+ */
+export class KeyCache {
+  readonly #codec: Codec;
+  readonly #role: Role;
+  readonly #defaults: string[];
+  #root!: KeyPath;
+  #size = Infinity;
+
+  /** The `defaults` join every sequence that lacks them, and take the first indexes. */
+  constructor(codec: Codec, role: Role, defaults: string[] = []) {
+    this.#codec = codec;
+    this.#role = role;
+    this.#defaults = defaults;
+  }
+
+  /** The empty sequence. */
+  start(): KeyPath {
+    if (this.#size > CAPACITY) {
+      this.#root = new KeyPath("", new Uint8Array(), this.#defaults.length - 1);
+      this.#size = 0;
+    }
+    return this.#root;
+  }
+
+  /** `path` with one more key. Refuses a key that the codec cannot store. */
+  step(path: KeyPath, text: string): KeyPath {
+    const recent = path.recent;
+    if (recent !== undefined && recent.text === text) return recent;
+    let next = path.next?.get(text);
+    if (!next) (path.next ??= new Map()).set(text, next = this.#create(text, path.index + 1, path));
+    return path.recent = next;
+  }
+
+  /** The keys of `path` in the order they are written: tags sorted, fields as given. */
+  keys(path: KeyPath): Key[] {
+    return path.keys ??= this.#list(path);
+  }
+
+  #list(path: KeyPath): Key[] {
+    const found = new Map<string, Key>();
+    for (; path.parent; path = path.parent) {
+      if (found.has(path.text)) refusePart(this.#role, path.text, "appears twice");
+      found.set(path.text, path);
+    }
+    this.#defaults.forEach((text, i) => found.has(text) || found.set(text, this.#create(text, i)));
+    this.#size += found.size * 8;
+    const keys = [...found.values()].reverse();
+    return this.#role === "tag key" ? keys.sort((a, b) => a.text < b.text ? -1 : 1) : keys;
+  }
+
+  #create(text: string, index: number, parent?: KeyPath): KeyPath {
+    if (!text) refusePart(this.#role, text, "is empty");
+    const out = new Bytes();
+    this.#codec.key(out, text, this.#role);
+    this.#size += NODE_OVERHEAD + out.length * 2;
+    return new KeyPath(text, out.subarray().slice(), index, parent);
+  }
+}

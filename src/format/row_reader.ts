@@ -1,0 +1,175 @@
+import type { IntegerField, MergedField } from "../point/field.ts";
+import { checkHistogram } from "../point/histogram.ts";
+import type { PointData, Tags } from "../point/point_data.ts";
+import { refuse, show } from "../point/refuse.ts";
+import type { Stamper } from "../point/stamper.ts";
+import { readTime } from "../point/time.ts";
+import { Bytes } from "./bytes.ts";
+import {
+  BOOLEAN,
+  type Codec,
+  INT,
+  LAST,
+  refusePart,
+  type Row,
+  STRING,
+  TYPES,
+  UINT,
+} from "./format.ts";
+import { KeyCache } from "./key_cache.ts";
+
+/** Checks points against the rules that every format shares, and lays them out for a codec. */
+export class RowReader {
+  readonly codec: Codec;
+  readonly #names: KeyCache;
+  readonly #tags: KeyCache;
+  readonly #fields: KeyCache;
+  readonly #defaults: string[] = [];
+  /** Absent during a read, when a getter on the point could write another one. */
+  #spare: Row | undefined;
+
+  constructor(codec: Codec, defaultTags: Tags = {}) {
+    const keys: string[] = [];
+    for (const [key, value] of Object.entries(defaultTags)) {
+      const text = tagText(key, value);
+      if (!text) continue;
+      keys.push(key);
+      this.#defaults.push(text);
+    }
+    this.codec = codec;
+    this.#names = new KeyCache(codec, "name");
+    this.#tags = new KeyCache(codec, "tag key", keys);
+    this.#fields = new KeyCache(codec, "field name");
+  }
+
+  /** Reads or refuses a point. The row is good until the next call. */
+  read(point: PointData, stamper?: Stamper): Row {
+    if (typeof point?.name !== "string") refuse('it needs a "name"');
+    const row = this.#spare ?? this.#newRow();
+    this.#spare = undefined;
+    const { histogram, timestamp, database, namespace } = point;
+    row.name = this.#names.step(this.#names.start(), point.name);
+    this.#readTags(row, point.tags);
+    this.#readFields(row, point.fields);
+
+    if (histogram) {
+      if (row.fields.length) refuse("it has both fields and a histogram");
+      checkHistogram(histogram);
+    } else if (!row.fields.length) refuse("it has no fields");
+    row.histogram = histogram;
+
+    row.dated = timestamp != null;
+    if (timestamp != null) readTime(timestamp, row);
+    else if (isTime((point as { time?: unknown }).time)) refuse('"time" should be "timestamp"');
+    else stamper?.stamp(row);
+
+    row.database = target("database", database);
+    row.namespace = target("namespace", namespace);
+    return this.#spare = row;
+  }
+
+  /** Refuses whatever writing the point would refuse, and writes nothing. */
+  check(point: PointData): void {
+    this.codec.encode(new Bytes(), this.read(point));
+  }
+
+  #readTags(row: Row, tags: PointData["tags"]): void {
+    const cache = this.#tags;
+    let path = cache.start();
+    checkRecord("tags", tags);
+    for (const key in tags) {
+      if (!Object.prototype.hasOwnProperty.call(tags, key)) continue;
+      const text = tagText(key, tags[key]);
+      if (text === "") continue;
+      path = cache.step(path, key);
+      row.tagValues[path.index] = text;
+    }
+    row.tags = cache.keys(path);
+  }
+
+  #readFields(row: Row, fields: PointData["fields"]): void {
+    const cache = this.#fields;
+    let path = cache.start();
+    checkRecord("fields", fields);
+    for (const key in fields) {
+      if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
+      const field = fields[key];
+      if (field == null) continue;
+      const value = typeof field === "object" ? field.value : field;
+      const kind = typeof field === "number"
+        ? LAST
+        : typeof field === "object"
+        ? kindOf(key, field)
+        : typeof field === "string"
+        ? STRING
+        : typeof field === "boolean"
+        ? BOOLEAN
+        : INT;
+      if (kind < INT) {
+        if (!Number.isFinite(value)) {
+          refusePart("field", key, `is ${show(value)}, not a finite number`);
+        }
+      } else if (kind <= UINT) checkInteger(key, value, kind);
+      path = cache.step(path, this.codec.fieldName?.(key, kind) ?? key);
+      row.kinds[path.index] = kind;
+      row.values[path.index] = value;
+    }
+    row.fields = cache.keys(path);
+  }
+
+  #newRow(): Row {
+    return {
+      name: this.#names.start(),
+      tags: [],
+      tagValues: [...this.#defaults],
+      fields: [],
+      kinds: [],
+      values: [],
+      histogram: undefined,
+      ms: 0,
+      ns: 0,
+      dated: false,
+      database: undefined,
+      namespace: undefined,
+    };
+  }
+}
+
+/** A tag's value as it is stored; empty if the tag is left out. */
+export function tagText(key: string, value: unknown): string {
+  if (typeof value === "string") return value;
+  if (value == null) return "";
+  if (Number.isFinite(value) || typeof value === "boolean" || typeof value === "bigint") {
+    return `${value}`;
+  }
+  refusePart("tag", key, `is ${show(value)}, not text, a finite number or a boolean`);
+}
+
+function kindOf(key: string, field: MergedField | IntegerField): number {
+  const kind = TYPES.indexOf(field.type);
+  return kind > 0 ? kind : refusePart("field", key, "is an object, not a number, text or boolean");
+}
+
+function checkInteger(key: string, value: unknown, kind: number): void {
+  const signed = kind === INT;
+  const fits = (typeof value === "bigint" || Number.isInteger(value)) &&
+    (value as number) >= (signed ? -(2 ** 63) : 0) && (value as number) < 2 ** (signed ? 63 : 64);
+  if (!fits) refusePart("field", key, `is ${show(value)}, not a 64-bit ${TYPES[kind]}`);
+}
+
+// A loop over the keys of a Map or an array would lose its contents without a word.
+function checkRecord(name: string, record: unknown): void {
+  if (record != null && (typeof record !== "object" || Symbol.iterator in record)) {
+    refuse(`"${name}" must be a plain object`);
+  }
+}
+
+// Other clients call the timestamp `time`. On a `Point` that is a method.
+function isTime(time: unknown): boolean {
+  return time != null && typeof time !== "function";
+}
+
+function target(name: string, value: unknown): string | undefined {
+  if (value == null || value === "") return undefined;
+  return typeof value === "string" ? value : refuse(`"${name}" is ${show(value)}, not text`);
+}

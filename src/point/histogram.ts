@@ -1,0 +1,42 @@
+import type { HistogramData } from "./point_data.ts";
+import { refuse, show } from "./refuse.ts";
+
+/** OpenTelemetry's bounds for HTTP durations, in seconds. */
+// deno-fmt-ignore
+export const DEFAULT_BOUNDS: readonly number[] = [
+  0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10,
+];
+
+/** Whether `bounds` is a list of finite numbers in ascending order. */
+export function areBounds(bounds: readonly number[]): boolean {
+  return Array.isArray(bounds) &&
+    [...bounds].every((bound, i) => Number.isFinite(bound) && !(bound <= bounds[i - 1]));
+}
+
+/** Refuses a histogram that no database could store. */
+export function checkHistogram(histogram: HistogramData): void {
+  const { bounds, counts } = histogram;
+  if (!areBounds(bounds)) refuse("histogram bounds must be finite and ascending");
+  if (counts?.length !== bounds.length + 1) {
+    refuse("histogram counts must be one longer than bounds");
+  }
+  for (const count of counts) {
+    if (!Number.isFinite(count) || count < 0) refuse(`histogram counts hold ${show(count)}`);
+  }
+  for (const key of ["sum", "min", "max"] as const) {
+    if (!Number.isFinite(histogram[key])) refuse(`histogram ${key} is ${show(histogram[key])}`);
+  }
+}
+
+/** A histogram that holds the one value. */
+export function histogramOf(bounds: readonly number[], value: number): HistogramData {
+  const counts = [...bounds, Infinity].map((bound, i) =>
+    +(value <= bound && !(value <= bounds[i - 1]))
+  );
+  return { bounds: bounds as number[], counts, sum: value, min: value, max: value };
+}
+
+/** How many values a histogram holds. */
+export function countOf(histogram: HistogramData): number {
+  return histogram.counts.reduce((total, count) => total + count, 0);
+}

@@ -1,0 +1,20 @@
+import type { PointData } from "./point_data.ts";
+
+/** A point that the destination would drop, alter or choke on. Nothing of it was sent. */
+export class InvalidPointError extends Error {
+  /** The class's name, which survives minifying. */
+  override name = "InvalidPointError";
+  /** The number of points refused. */
+  readonly count = 1;
+  /** The point, or the line of line protocol, as it was given. */
+  readonly data: PointData | string;
+  /** The line number, from 1, where the point was given as line protocol. */
+  declare readonly line?: number;
+
+  /** Describes why `data` was refused. */
+  constructor(message: string, data: PointData | string, line?: number) {
+    super(message);
+    this.data = data;
+    if (line) this.line = line;
+  }
+}
