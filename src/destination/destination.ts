@@ -1,0 +1,50 @@
+import type { Codec, Format } from "../format/format.ts";
+
+/** One batch on its way to a {@link Destination}. */
+export interface Delivery {
+  /** The points, in the destination's format. It must not be changed. */
+  body: Uint8Array;
+  /** The database that the points named, if they did. */
+  database?: string;
+  /** The namespace that the points named, if they did. */
+  namespace?: string;
+  /** Aborted when the writer gives up on this attempt. */
+  signal: AbortSignal;
+}
+
+/**
+ * Somewhere to write points. It makes single attempts; batching and retries are the writer's.
+ *
+ * @example
+ * ```ts
+ * import { type Destination, lineFormat, Writer } from "@tallywire/tallywire";
+ *
+ * const file: Destination = {
+ *   name: "metrics.lp",
+ *   format: lineFormat,
+ *   send: ({ body }) => Deno.writeFile("metrics.lp", body, { append: true }),
+ * };
+ * const writer = new Writer(file);
+ * ```
+ */
+export interface Destination {
+  /** What messages call it. It holds no secret. */
+  readonly name: string;
+  /** How points are encoded for it. */
+  readonly format: Format;
+  /** The longest an attempt takes, in ms. The default is 10 000. */
+  readonly timeout?: number;
+  /**
+   * Delivers one batch, and may resolve with the bytes that took. A `WriteError` says whether to
+   * retry; any other error is retried.
+   */
+  send(delivery: Delivery): Promise<number | void>;
+}
+
+export const DEFAULT_TIMEOUT = 10_000;
+
+/** The working side of `format`. Throws if it is not one of the library's formats. */
+export function codecOf(format: Format | undefined): Codec {
+  if ((format as Codec)?.encode) return format as Codec;
+  throw new TypeError('"format" must be protobufFormat, flatbufferFormat or lineFormat');
+}

@@ -1,0 +1,132 @@
+import { Bytes } from "../format/bytes.ts";
+import {
+  type Codec,
+  INT,
+  LAST,
+  refusePart,
+  type Role,
+  type Row,
+  STRING,
+  UINT,
+} from "../format/format.ts";
+import type { HistogramData } from "../point/point_data.ts";
+import { refuse } from "../point/refuse.ts";
+
+/** How far from the present a LinDB database takes points, in ms. 0 means no limit. */
+export interface LindbWindow {
+  /** Into the past. The default is one day. */
+  behind?: number;
+  /** Into the future. The default is one day. */
+  ahead?: number;
+}
+
+/** A LinDB database's size limits, as `show limit` prints them. 0 means no limit. */
+export interface LindbLimits {
+  /** In bytes. The default is 256. */
+  maxNamespaceLength?: number;
+  /** In bytes. The default is 256. */
+  maxMetricNameLength?: number;
+  /** In bytes. The default is 128. */
+  maxFieldNameLength?: number;
+  /** In bytes. The default is 128. */
+  maxTagNameLength?: number;
+  /** In bytes. The default is 1024. */
+  maxTagValueLength?: number;
+  /** The default is 32. */
+  maxTagsPerMetric?: number;
+  /** The default is 256. */
+  maxFieldsPerMetric?: number;
+}
+
+/** Adds LinDB's rules to a format. The server drops a row that breaks one, and answers 204. */
+export function lindbCodec(
+  codec: Codec,
+  namespace: string | undefined,
+  { behind, ahead }: Required<LindbWindow>,
+  limits: Required<LindbLimits>,
+): Codec {
+  // A point on the very edge of the window would fall out of it on its way to the server.
+  const reach = behind - Math.min(behind / 20, 10_000);
+  const keyLimits: Record<Role, number> = {
+    "name": limits.maxMetricNameLength,
+    "tag key": limits.maxTagNameLength,
+    "field name": limits.maxFieldNameLength,
+  };
+  if (namespace) checkNamespace(namespace);
+
+  function inWindow(ms: number): boolean {
+    const age = Date.now() - ms;
+    return ms > 0 && !(behind && age > reach) && !(ahead && -age > ahead);
+  }
+
+  function checkNamespace(text: string): void {
+    const problem = new Bytes().text(text) ?? piped(text) ??
+      overLong(text, limits.maxNamespaceLength);
+    if (problem) refusePart("namespace", text, problem);
+  }
+
+  function key(out: Bytes, text: string, role: Role): void {
+    const renamed = role === "field name" && /^(Histogram|__bucket_)/.test(text);
+    const problem = renamed
+      ? "starts with Histogram or __bucket_, which LinDB renames"
+      : (role === "name" && piped(text)) || overLong(text, keyLimits[role]);
+    if (problem) refusePart(role, text, problem);
+    codec.key(out, text, role);
+  }
+
+  function encode(out: Bytes, row: Row): void {
+    const { tags, fields, kinds, values } = row;
+    if (row.dated && !inWindow(row.ms)) {
+      refuse(
+        `timestamp ${new Date(row.ms).toISOString()} is outside LinDB's write window ` +
+          `(${behind} ms behind, ${ahead} ms ahead); widen the database's and pass it as "window"`,
+      );
+    }
+    checkCount("tags", tags.length, limits.maxTagsPerMetric);
+    checkCount("fields", fields.length, limits.maxFieldsPerMetric);
+    for (let i = 0; i < tags.length; i++) {
+      const problem = overLong(row.tagValues[tags[i].index], limits.maxTagValueLength);
+      if (problem) refusePart("tag", tags[i].text, problem);
+    }
+    for (let i = 0; i < fields.length; i++) {
+      if (kinds[i] === STRING) {
+        refusePart("field", fields[i].text, "is a string, which LinDB cannot store");
+      }
+      if (kinds[i] !== INT && kinds[i] !== UINT) continue;
+      const value = Number(values[i]);
+      if (value != values[i]) {
+        refusePart("field", fields[i].text, "has more digits than LinDB's floats hold");
+      }
+      kinds[i] = LAST;
+      values[i] = value;
+    }
+    if (row.histogram) checkHistogram(row.histogram);
+    if (row.namespace) checkNamespace(row.namespace);
+    else row.namespace = namespace;
+    codec.encode(out, row);
+  }
+
+  return { ...codec, key, encode, inWindow };
+}
+
+function checkHistogram({ bounds, sum, min, max }: HistogramData): void {
+  if (bounds.length < 2) refuse("histogram bounds must be at least two for LinDB");
+  if (Math.min(bounds[0], sum, min, max) < 0) {
+    refuse("histogram bounds, sum, min and max cannot be negative in LinDB");
+  }
+}
+
+function checkCount(what: string, count: number, limit: number): void {
+  if (limit && count > limit) refuse(`it has ${count} ${what}, over LinDB's limit of ${limit}`);
+}
+
+function overLong(text: string, limit: number): string | undefined {
+  if (!limit || text.length * 3 <= limit) return;
+  if (text.length > limit || new TextEncoder().encode(text).length > limit) {
+    return `is over LinDB's limit of ${limit} bytes`;
+  }
+}
+
+function piped(text: string): string | undefined {
+  return text.includes("|") ? "has a |, which LinDB turns into _" : undefined;
+}
