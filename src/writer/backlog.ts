@@ -1,0 +1,166 @@
+import type { Codec, Row } from "../format/format.ts";
+import { refuse } from "../point/refuse.ts";
+import { Batch, type Target } from "./batch.ts";
+import { Lane } from "./lane.ts";
+import type { Ledger } from "./ledger.ts";
+import type { Settings } from "./options.ts";
+
+/** Every point that a writer holds, within its limits. It knows nothing of time or the network. */
+export class Backlog {
+  readonly lanes: Map<string, Lane> = new Map();
+  count = 0;
+  size = 0;
+  /** Points added since the last release. */
+  unreleased = 0;
+  /** Batches of earlier rounds may be sent. */
+  round = 0;
+  /** The most bytes in a request, as far as the server's 413s have shown. */
+  fit = Infinity;
+  settings!: Settings;
+  readonly #ledger: Ledger;
+  #recent: Lane | undefined;
+
+  constructor(ledger: Ledger) {
+    this.#ledger = ledger;
+  }
+
+  get halfFull(): boolean {
+    const { maxBufferSize, maxBufferBytes } = this.settings;
+    return this.count * 2 >= maxBufferSize || this.size * 2 >= maxBufferBytes;
+  }
+
+  /** Encodes a row into its batch. Throws if the codec refuses it; false if there is no room. */
+  add(row: Row, codec: Codec): boolean {
+    const lane = this.#lane(row);
+    const batch = lane.open ??= new Batch(lane, codec);
+    const { out } = batch;
+    const start = out.length;
+    try {
+      codec.encode(out, row);
+      const limit = Math.min(this.settings.maxBatchBytes, this.settings.maxBufferBytes);
+      if (out.length - start > limit) {
+        refuse(`it is over ${limit} bytes (maxBatchBytes, maxBufferBytes)`);
+      }
+    } catch (error) {
+      out.length = start;
+      this.#tidy(lane);
+      throw error;
+    }
+    const size = out.length - start;
+    if (
+      this.#hasRoom(size) && batch.size + size <= Math.min(this.settings.maxBatchBytes, this.fit)
+    ) {
+      batch.commit(row.ms);
+    } else {
+      const point = out.subarray(start);
+      out.length = start;
+      if (!this.#addElsewhere(lane, point, row.ms, codec)) return false;
+    }
+    this.count++;
+    this.unreleased++;
+    this.size += size;
+    if (lane.open!.count + 1 > this.settings.batchSize) this.#seal(lane);
+    return true;
+  }
+
+  /** Lets everything added so far be sent, and returns the round that this ends. */
+  release(): number {
+    for (const lane of this.lanes.values()) this.#seal(lane);
+    this.unreleased = 0;
+    return this.round++;
+  }
+
+  /** Whether any point of that round or an earlier one is still here. */
+  holds(round: number): boolean {
+    for (const lane of this.lanes.values()) if (lane.round <= round) return true;
+    return false;
+  }
+
+  /** Counts a batch in (1) or out (-1). */
+  tally(batch: Batch, sign: number): void {
+    this.count += sign * batch.count;
+    this.size += sign * batch.size;
+  }
+
+  /** Forgets the lanes that hold nothing. */
+  tidy(): void {
+    for (const lane of this.lanes.values()) this.#tidy(lane);
+  }
+
+  #tidy(lane: Lane): void {
+    if (lane.open?.count || lane.queue.length || lane.sending.size) return;
+    this.lanes.delete(lane.key);
+    this.#recent = undefined;
+  }
+
+  #lane({ database, namespace }: Target): Lane {
+    let lane = this.#recent;
+    if (lane && lane.database === database && lane.namespace === namespace) return lane;
+    const key = database || namespace ? JSON.stringify([database, namespace]) : "";
+    lane = this.lanes.get(key);
+    if (!lane) this.lanes.set(key, lane = new Lane(key, database, namespace));
+    return this.#recent = lane;
+  }
+
+  #seal(lane: Lane): void {
+    const batch = lane.open;
+    lane.open = undefined;
+    if (!batch?.count) return;
+    batch.out.resize(batch.out.length);
+    batch.round = this.round;
+    lane.queue.push(batch);
+  }
+
+  #hasRoom(size: number): boolean {
+    const { maxBufferSize, maxBufferBytes } = this.settings;
+    return this.count + 1 <= maxBufferSize && this.size + size <= maxBufferBytes;
+  }
+
+  /** For a point that does not fit in the open batch, or in the backlog as it stands. */
+  #addElsewhere(lane: Lane, point: Uint8Array, ms: number, codec: Codec): boolean {
+    while (!this.#hasRoom(point.length)) {
+      if (this.#evict(lane)) continue;
+      this.#ledger.spill(lane, codec, point);
+      this.#tidy(lane);
+      return false;
+    }
+    // A batch that has been dropped from for long is sealed too, which frees the dropped bytes.
+    if (
+      lane.open &&
+      lane.open.out.length + point.length > Math.min(this.settings.maxBatchBytes, this.fit)
+    ) {
+      if (lane.open.count) this.unreleased = Infinity;
+      this.#seal(lane);
+    }
+    (lane.open ??= new Batch(lane, codec)).add(point, ms);
+    return true;
+  }
+
+  /** Gives up one waiting point, if the policy allows, to make room for one in `lane`. */
+  #evict(lane: Lane): boolean {
+    let victim: Lane | undefined;
+    for (const other of this.lanes.values()) {
+      if (!other.queue.length && !other.open?.count) continue;
+      // A database that is down must not crowd out one that is up.
+      if (other.failures > 0 && !lane.failures) {
+        victim = other;
+        break;
+      }
+      if (this.settings.overflow === "drop-oldest" && !(victim && age(victim) <= age(other))) {
+        victim = other;
+      }
+    }
+    if (!victim) return false;
+    const batch = victim.queue[0] ?? victim.open;
+    const point = batch.shift();
+    if (!batch.count && batch !== victim.open) victim.queue.shift();
+    this.count--;
+    this.size -= point.length;
+    this.#ledger.spill(victim, batch.codec, point, Math.min(batch.round, this.round));
+    return true;
+  }
+}
+
+function age(lane: Lane): number {
+  return lane.queue[0]?.round ?? Infinity;
+}

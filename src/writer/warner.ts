@@ -1,0 +1,27 @@
+import type { WriteError } from "../destination/write_error.ts";
+import type { InvalidPointError } from "../point/invalid_point_error.ts";
+
+const QUIET_TIME = 10_000;
+
+/** Logs losses where there is no `onError`: each kind at most once in ten seconds, with totals. */
+export class Warner {
+  readonly #lastLogged = new Map<string, number>();
+  #unlogged = 0;
+
+  warn(error: WriteError | InvalidPointError): void {
+    const kind = (error as WriteError).reason ?? error.name;
+    const now = Date.now();
+    if (Math.abs(now - this.#lastLogged.get(kind)!) < QUIET_TIME) this.#unlogged += error.count;
+    else {
+      this.sumUp();
+      this.#lastLogged.set(kind, now);
+      console.warn(`tallywire: ${error.count} point(s) not written. ${error.message}`);
+    }
+  }
+
+  /** Logs how many points were passed over in silence. */
+  sumUp(): void {
+    if (this.#unlogged) console.warn(`tallywire: ${this.#unlogged} more point(s) not written.`);
+    this.#unlogged = 0;
+  }
+}
