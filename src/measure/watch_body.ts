@@ -1,0 +1,35 @@
+/**
+ * A response with the same status, headers and bytes, that calls `done` with the number of bytes
+ * when its body ends, fails or is cancelled. It reads only as fast as the client does.
+ */
+export function watchBody(response: Response, done: (bytes: number) => void): Response {
+  // Bun adds the type of a string or a file when the headers are first read, while it has the body.
+  const { headers } = response;
+  const reader = response.body!.getReader();
+  let bytes = 0;
+  let open = true;
+  function finish(): void {
+    if (open) done(bytes);
+    open = false;
+  }
+  const body = new ReadableStream({
+    async pull(controller) {
+      const chunk = await reader.read().catch((error) => {
+        finish();
+        throw error;
+      });
+      if (!open) return;
+      if (chunk.done) {
+        finish();
+        return controller.close();
+      }
+      bytes += chunk.value.length;
+      controller.enqueue(chunk.value);
+    },
+    cancel(reason) {
+      finish();
+      return reader.cancel(reason);
+    },
+  }, { highWaterMark: 0 });
+  return new Response(body, { status: response.status, statusText: response.statusText, headers });
+}
