@@ -63,7 +63,7 @@ export interface Content {
  *   return content.respond(request, await content.read(request), { status: 201 });
  * }
  *
- * export const handler = handleErrors(echo, { content });
+ * const handler = handleErrors(echo, { content });
  * ```
  */
 export function createContent(options: ContentOptions = {}): Content {

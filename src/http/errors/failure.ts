@@ -2,6 +2,7 @@ import { correlationId } from "../correlation_id.ts";
 import { escapeLogText } from "../escape_log_text.ts";
 import { formatStack } from "../format_stack.ts";
 import { log, type Logger } from "../log.ts";
+import { pathOf } from "../path_of.ts";
 import { summarize, textOf } from "../thrown.ts";
 import { HttpError } from "./http_error.ts";
 import { statusText } from "./status_text.ts";
@@ -28,9 +29,7 @@ export interface Call {
 }
 
 export function toFailure({ request, method, url }: Call, status: number): Failure {
-  // Not `new URL`: the URL holds the client's `Host` header, and so may not parse.
-  const path = url.replace(/[?#].*/s, "").replace(/^\w+:\/\/[^/]*/, "");
-  const failure: Failure = { request, method, path: escapeLogText(path), status };
+  const failure: Failure = { request, method, path: escapeLogText(pathOf(url)), status };
   try {
     const id = correlationId(request.headers);
     if (id) failure.correlationId = escapeLogText(id);
