@@ -1,0 +1,20 @@
+/**
+ * Runs a fetch handler as a service on Deno or Bun: start-up hooks, readiness, JSON logs, several
+ * processes on one port, and a graceful stop that delivers the last metrics.
+ *
+ * @example
+ * ```ts
+ * import { writerFromEnv } from "@tallywire/tallywire";
+ * import { run } from "@tallywire/tallywire/serve";
+ *
+ * await run(() => () => new Response("hello"), { writer: writerFromEnv });
+ * ```
+ *
+ * @module
+ */
+export type { Logger } from "../http/log.ts";
+export type { App, Handler, Hook, MakeApp, Settings } from "./app.ts";
+export { loadEnvFile } from "./env_file.ts";
+export type { RunOptions } from "./options.ts";
+export { run } from "./run.ts";
+export type { SentrySdk } from "./sentry.ts";

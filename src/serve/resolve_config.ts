@@ -1,0 +1,62 @@
+import { availableParallelism } from "node:os";
+import type { RunOptions } from "./options.ts";
+import { parsePort } from "./parse_port.ts";
+import { readEnv } from "./read_env.ts";
+
+// A longer timer overflows and fires at once. The margin is for the supervisor's extra wait.
+const MAX_TIMEOUT = 2_000_000_000;
+
+/** The options, checked and with their defaults filled in. */
+export type Config = RunOptions & ReturnType<typeof defaults>;
+
+/** Whether debug mode is on. The logger needs to know before anything else can fail. */
+export function isDebug(options: RunOptions): boolean {
+  return options.debug ?? !/^(0|false|no|off)$/i.test(readEnv("DEBUG") ?? "0");
+}
+
+/** Fills in the defaults, and throws for a value that cannot work. */
+export function resolveConfig(options: RunOptions): Config {
+  const config = { ...options, ...defaults(options) };
+  const { processes, shutdownTimeout, drainDelay, statusPath, hostname, writer } = config;
+  function check(name: keyof RunOptions, valid: boolean, expected: string): void {
+    if (valid) return;
+    const value = config[name];
+    const shown = typeof value === "string" ? JSON.stringify(value) : String(value);
+    throw new RangeError(`The option ${name} is ${shown}: use ${expected}`);
+  }
+  check("hostname", typeof hostname === "string" && hostname !== "", "a name or an IP address");
+  check("processes", Number.isInteger(processes) && processes > 0, 'a count from 1, or "auto"');
+  check("shutdownTimeout", isBetween(shutdownTimeout, 0, MAX_TIMEOUT), "milliseconds, from 0");
+  check(
+    "drainDelay",
+    isBetween(drainDelay, 0, shutdownTimeout / 2),
+    `milliseconds up to ${shutdownTimeout / 2}, half of shutdownTimeout`,
+  );
+  check("statusPath", statusPath === false || /^\//.test(statusPath), 'a path from "/", or false');
+  check(
+    "writer",
+    !writer || typeof writer === "function" || typeof writer.close === "function",
+    "a Writer, or a function that returns one",
+  );
+  return config.debug ? { ...config, processes: 1 } : config;
+}
+
+function defaults(options: RunOptions) {
+  const { processes = 1 } = options;
+  return {
+    port: options.port === undefined
+      ? parsePort(readEnv("PORT") ?? 8000, "PORT")
+      : parsePort(options.port, "The option port"),
+    hostname: options.hostname ?? "0.0.0.0",
+    debug: isDebug(options),
+    processes: processes === "auto" ? availableParallelism() : processes,
+    shutdownTimeout: options.shutdownTimeout ?? 5000,
+    drainDelay: options.drainDelay ?? 0,
+    statusPath: options.statusPath ?? "/status",
+    accessLog: options.accessLog ?? true,
+  };
+}
+
+function isBetween(value: unknown, least: number, most: number): boolean {
+  return typeof value === "number" && value >= least && value <= most;
+}

@@ -1,0 +1,131 @@
+import process from "node:process";
+import { log, type Logger } from "../http/log.ts";
+import { property, textOf } from "../http/thrown.ts";
+import type { MakeApp, Settings } from "./app.ts";
+import type { Copy } from "./copy.ts";
+import { createHandler, type Status } from "./create_handler.ts";
+import { InFlight } from "./in_flight.ts";
+import { address, listen } from "./listen.ts";
+import { loadApp, type LoadedApp, type Step } from "./load_app.ts";
+import { logError } from "./log_error.ts";
+import type { Config } from "./resolve_config.ts";
+import { startSentry } from "./sentry.ts";
+import type { Server } from "./server.ts";
+import { type Parts, shutDown } from "./shut_down.ts";
+import { FAILED, START_FAILED, type Stop } from "./stop.ts";
+
+/** Starts the app in this process, serves until `stop` is requested, and shuts down. */
+export async function runService(
+  makeApp: MakeApp,
+  config: Config,
+  logger: Logger,
+  stop: Stop,
+  copy?: Copy,
+): Promise<void> {
+  const parts: Parts = { config, logger, inFlight: new InFlight(), report };
+  let ready = true;
+  let doing = "Start-up";
+  const settings: Settings = {
+    ...config,
+    logger,
+    writer: undefined,
+    signal: stop.signal,
+    processIndex: copy?.index ?? 0,
+    setReady: (value) => void (ready = value),
+  };
+
+  function report(what: string, error: unknown): void {
+    logError(logger, what, error);
+    parts.tracker?.report(error);
+  }
+
+  function status(): Status {
+    if (stop.signal.aborted) return "draining";
+    if (!parts.started) return "starting";
+    return ready ? "ok" : "not ready";
+  }
+
+  /** Returns whether start-up may go on. */
+  async function runSteps(steps: Step[]): Promise<boolean> {
+    for (const { name, call } of steps) {
+      if (stop.signal.aborted) break;
+      doing = name;
+      await call();
+    }
+    return !stop.signal.aborted;
+  }
+
+  function open(app: LoadedApp): Server | undefined {
+    const handler = createHandler(app, {
+      ...parts,
+      status,
+      isStarted: () => parts.started === true,
+      onError(error, failure) {
+        parts.tracker?.report(error, failure);
+        return config.onError?.(error, failure);
+      },
+    });
+    try {
+      return listen({
+        ...config,
+        reusePort: copy !== undefined,
+        fetch: parts.inFlight.track(handler),
+        websocket: app.websocket,
+        onError(error) {
+          report("Cannot send a response", error);
+          return new Response(null, { status: 500 });
+        },
+      });
+    } catch (error) {
+      log(logger, "error", textOf(error));
+      stop.fail(FAILED);
+    }
+  }
+
+  async function start(): Promise<void> {
+    parts.tracker = await startSentry(config.sentry).catch((error) => {
+      const message = `SENTRY_DSN is set, but errors will not be reported: ${textOf(error)}`;
+      if (settings.processIndex === 0) log(logger, "warn", message);
+      return undefined;
+    });
+    const { writer } = config;
+    parts.writer = settings.writer = typeof writer === "function" ? writer(process.env) : writer;
+    if (stop.signal.aborted) return;
+    doing = "makeApp";
+    const app = parts.app = await loadApp(makeApp, settings);
+    if (!await runSteps(app.beforeRun)) return;
+
+    doing = "Start-up";
+    parts.server = open(app);
+    if (!parts.server) return;
+    settings.port = parts.server.port;
+    const url = `${scheme(config)}://${address(settings)}`;
+    log(logger, "info", `Listening on ${url}${config.debug ? " in debug mode" : ""}`, {
+      port: settings.port,
+    });
+
+    if (!await runSteps(app.onStart)) return;
+    parts.started = true;
+    log(logger, "info", "Ready");
+  }
+
+  // The runtime would exit on the spot, and lose the requests in flight and the last metrics.
+  for (const event of ["uncaughtException", "unhandledRejection"]) {
+    process.on(event, (error: unknown) => {
+      report("Uncaught error", error);
+      stop.fail(FAILED);
+    });
+  }
+
+  const starting = start().catch((error) => {
+    // A hook that passed on `settings.signal` has done what it was asked.
+    if (stop.signal.aborted && property(error, "name") === "AbortError") return;
+    report(`${doing} failed`, error);
+    stop.fail(START_FAILED);
+  });
+  await shutDown(parts, starting, await stop.requested);
+}
+
+function scheme({ serverOptions }: Config): string {
+  return serverOptions?.cert || serverOptions?.tls ? "https" : "http";
+}
