@@ -1,0 +1,67 @@
+import { checkOption } from "../destination/check_option.ts";
+import type { PointData } from "../point/point_data.ts";
+import { show } from "../point/refuse.ts";
+import { FieldTypes } from "./field_types.ts";
+import { influxApi } from "./influx_api.ts";
+import { V1, V2, V3 } from "./influx_versions.ts";
+import { lindbApi } from "./lindb_api.ts";
+import { readWire } from "./read_wire.ts";
+import { Refusal } from "./refusal.ts";
+import type { Outcome, ReceivedRequest, ReceiverOptions, WriteApi } from "./types.ts";
+
+/** Makes a handler for the write APIs. It keeps no points, but hands them to `onWrite`. */
+export function createIntake(
+  options: ReceiverOptions,
+  onWrite: (request: ReceivedRequest, points: PointData[]) => void,
+): (request: Request) => Promise<Response> {
+  const { databases } = options;
+  checkOption(!databases || Array.isArray(databases), "databases", "a list of names");
+  const exists = (database: string) => databases?.includes(database) ?? true;
+  const types = new FieldTypes();
+  const apis = new Map<string, WriteApi>([
+    ["/api/v1/write", lindbApi(exists, options)],
+    ["/write", influxApi(V1, exists, types)],
+    ["/api/v2/write", influxApi(V2, exists, types)],
+    ["/api/v3/write_lp", influxApi(V3, exists, types)],
+  ]);
+
+  return async (request) => {
+    const { method, url, headers } = request;
+    const { pathname, searchParams } = new URL(url);
+    const api = apis.get(pathname);
+    // InfluxDB's clients ask these before they write.
+    if (pathname === "/ping") return new Response(null, { status: 204 });
+    if (pathname === "/health") return Response.json({ name: "tallywire", status: "pass" });
+    if (!api && method !== "POST" && method !== "PUT") return plain(404, "404 page not found");
+
+    const sizes = { size: 0, wireSize: 0 };
+    const record = { method, url, headers: Object.fromEntries(headers) };
+    let outcome: Outcome;
+    if (!api) {
+      const reason = `${show(pathname)} is not a write path: use ${[...apis.keys()].join(", ")}`;
+      outcome = failure(plain(404, "404 page not found"), reason);
+    } else if (!api.methods.includes(method)) {
+      const reason = `${pathname} takes ${api.methods.join(" or ")}, not ${method}`;
+      outcome = failure(plain(405, "Method Not Allowed"), reason);
+    } else {
+      try {
+        outcome = api.write(searchParams, headers, await readWire(request, sizes));
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        outcome = failure(api.fail(error.status, error.message), error.message);
+      }
+    }
+    const { response, points, rejections } = outcome;
+    const { status } = response;
+    onWrite({ ...record, status, ...sizes, pointCount: points.length, rejections }, points);
+    return response;
+  };
+}
+
+function failure(response: Response, reason: string): Outcome {
+  return { response, points: [], rejections: [{ reason }] };
+}
+
+function plain(status: number, text: string): Response {
+  return new Response(`${text}\n`, { status });
+}

@@ -1,0 +1,64 @@
+import type { PointData } from "../point/point_data.ts";
+import { show } from "../point/refuse.ts";
+import { type FieldTypes, typeOf } from "./field_types.ts";
+import type { Fault, Version } from "./influx_versions.ts";
+import { type Line, readLines } from "./read_lines.ts";
+import { Refusal } from "./refusal.ts";
+import type { Outcome, WriteApi } from "./types.ts";
+
+/** The write endpoint of one version of InfluxDB. */
+export function influxApi(
+  version: Version,
+  exists: (database: string) => boolean,
+  types: FieldTypes,
+): WriteApi {
+  function write(query: URLSearchParams, _headers: Headers, body: Uint8Array): Outcome {
+    const database = query.get(version.parameter);
+    if (!database) throw new Refusal(400, `${version.noun} is required`);
+    if (!exists(database)) throw new Refusal(404, `${version.noun} not found: ${show(database)}`);
+
+    const faults: Fault[] = [];
+    const parsed: (Line & { point: PointData })[] = [];
+    for (const line of readLines(body, version.clock(query.get("precision") ?? ""))) {
+      const problem = line.point ? unsignedField(line.point) : line.problem;
+      if (problem) faults.push({ ...line, problem, parsed: false });
+      else if (line.point) parsed.push(line);
+    }
+    const lost = () => faults.length > 0 && version.losesAll(faults, query);
+
+    const points: PointData[] = [];
+    for (const { point, ...line } of lost() ? [] : parsed) {
+      point.database = database;
+      const problem = timeKey(point) ?? types.admit(point);
+      if (problem) faults.push({ ...line, problem, parsed: true });
+      else points.push(point);
+    }
+    if (lost()) points.length = 0;
+
+    faults.sort((a, b) => a.number - b.number);
+    return {
+      response: faults.length
+        ? version.reject(faults, points.length, query)
+        : new Response(null, { status: 204 }),
+      points,
+      rejections: faults.map(({ number, text, problem }) => ({
+        reason: `${problem}, in ${show(text)}`,
+        line: number,
+      })),
+    };
+  }
+
+  function unsignedField({ fields }: PointData): string | undefined {
+    if (version.unsigned) return;
+    const key = Object.keys(fields!).find((key) => typeOf(fields![key]!) === "unsigned");
+    return key && `field ${show(key)} is unsigned, which InfluxDB 1.x lacks`;
+  }
+
+  return { methods: ["POST"], write, fail: version.fail };
+}
+
+function timeKey({ name, tags, fields }: PointData): string | undefined {
+  const words = `"time" on measurement "${name}" is invalid`;
+  if ("time" in tags!) return `invalid tag key: input tag ${words}`;
+  if ("time" in fields!) return `invalid field name: input field ${words}`;
+}

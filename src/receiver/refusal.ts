@@ -1,0 +1,6 @@
+/** Fails a write request as a whole. Each server puts the message in a reply of its own form. */
+export class Refusal extends Error {
+  constructor(readonly status: number, message: string) {
+    super(message);
+  }
+}
