@@ -12,6 +12,8 @@ import { within } from "./within.ts";
 // The shares of `shutdownTimeout` that are kept for the later stages, however long requests take.
 const HOOKS_SHARE = 0.1;
 const FLUSH_SHARE = 0.2;
+// Out of the flush's share, so that a platform that kills at the deadline finds us gone.
+const EXIT_SHARE = 0.01;
 
 /** A service, as far as its start-up has got. */
 export interface Parts {
@@ -46,7 +48,8 @@ export async function shutDown(parts: Parts, starting: Promise<void>, from: numb
   }
   await drained;
   await runHooks(parts, parts.app?.onShutdown ?? [], requestsEnd, hooksEnd);
-  await Promise.all([closeWriter(parts, end), flushTracker(parts, end)]);
+  const flushEnd = end - EXIT_SHARE * shutdownTimeout;
+  await Promise.all([closeWriter(parts, flushEnd), flushTracker(parts, flushEnd)]);
 }
 
 async function drain({ server, inFlight, logger }: Parts, deadline: number): Promise<void> {
