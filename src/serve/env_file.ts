@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
 import process from "node:process";
+import { decodeText } from "../table/decode_text.ts";
 import { parseEnv } from "./parse_env.ts";
 
 const REASONS: Record<string, string> = {
@@ -27,15 +28,9 @@ export async function loadEnvFile(path: string): Promise<void> {
 
 async function read(path: string): Promise<Map<string, string | undefined>> {
   try {
-    return parseEnv(decode(await readFile(path)));
+    return parseEnv(decodeText(await readFile(path)));
   } catch (cause) {
     const { code = "", message } = cause as Error & { code?: string };
     throw new Error(`Cannot load the env file ${path}: ${REASONS[code] ?? message}`, { cause });
   }
-}
-
-function decode(bytes: Uint8Array): string {
-  const mark = bytes[0] << 8 | bytes[1];
-  const encoding = mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8";
-  return new TextDecoder(encoding, { fatal: true }).decode(bytes);
 }

@@ -87,6 +87,8 @@ for (
     "UTF-8 with a BOM": `\ufeff${text}`,
     "UTF-16LE": Buffer.from(`\ufeff${text}`, "utf16le"),
     "UTF-16BE": Buffer.from(`\ufeff${text}`, "utf16le").swap16(),
+    "UTF-16LE without a BOM": Buffer.from(text, "utf16le"),
+    "Windows-1252": Buffer.from(text.replace("€", "\x80"), "latin1"),
     "old Mac line endings": text.replaceAll("\n", ""),
   })
 ) {
