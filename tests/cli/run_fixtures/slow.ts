@@ -1,0 +1,2 @@
+console.log("loading");
+await new Promise((resolve) => setTimeout(resolve, 600_000));
