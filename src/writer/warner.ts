@@ -5,6 +5,7 @@ const QUIET_TIME = 10_000;
 
 /** Logs losses where there is no `onError`: each kind at most once in ten seconds, with totals. */
 export class Warner {
+  print = (message: string): void => console.warn(message);
   readonly #lastLogged = new Map<string, number>();
   #unlogged = 0;
 
@@ -15,13 +16,13 @@ export class Warner {
     else {
       this.sumUp();
       this.#lastLogged.set(kind, now);
-      console.warn(`tallywire: ${error.count} point(s) not written. ${error.message}`);
+      this.print(`tallywire: ${error.count} point(s) not written. ${error.message}`);
     }
   }
 
   /** Logs how many points were passed over in silence. */
   sumUp(): void {
-    if (this.#unlogged) console.warn(`tallywire: ${this.#unlogged} more point(s) not written.`);
+    if (this.#unlogged) this.print(`tallywire: ${this.#unlogged} more point(s) not written.`);
     this.#unlogged = 0;
   }
 }
