@@ -8,6 +8,7 @@ import { InFlight } from "./in_flight.ts";
 import { address, listen } from "./listen.ts";
 import { loadApp, type LoadedApp, type Step } from "./load_app.ts";
 import { logError } from "./log_error.ts";
+import { openWriter } from "./open_writer.ts";
 import type { Config } from "./resolve_config.ts";
 import { startSentry } from "./sentry.ts";
 import type { Server } from "./server.ts";
@@ -88,8 +89,7 @@ export async function runService(
       if (settings.processIndex === 0) log(logger, "warn", message);
       return undefined;
     });
-    const { writer } = config;
-    parts.writer = settings.writer = typeof writer === "function" ? writer(process.env) : writer;
+    parts.writer = settings.writer = openWriter(config.writer, logger);
     if (stop.signal.aborted) return;
     doing = "makeApp";
     const app = parts.app = await loadApp(makeApp, settings);

@@ -98,3 +98,16 @@ testOnEach("a bundle leaves Sentry out, and runs with one warning", async (launc
   }).finally(() => rmSync(cwd, { recursive: true }));
   assert.deepEqual(events, []);
 });
+
+testOnEach("an app's own Sentry client, onError and error format are all used", async (launch) => {
+  const events = await reported(async ({ SENTRY_DSN }) => {
+    const how = { file: fixture("own_tools.ts"), env: { OWN_DSN: SENTRY_DSN } };
+    const service = await launch({}, how).ready();
+    assert.equal((await service.get("/here")).headers.get("content-type"), "application/msgpack");
+    assert.match((await service.stop("SIGTERM")).stdout, /onError: handler broke at \/here/);
+  });
+  assert.deepEqual(events.map(({ error, release }) => [error, release]), [[
+    "handler broke",
+    "own",
+  ]]);
+});

@@ -155,9 +155,9 @@ testOnEach("a database that is down is logged, and the exit code is still 0", as
   const database = { url: `http://127.0.0.1:${await freePort()}` };
   const service = await launch({ database, shutdownTimeout: 500 }).ready();
   await service.get("/");
-  const { code, stderr } = await service.stop("SIGTERM");
-  assert.equal(code, 0);
-  assert.match(stderr, /The last metrics were not delivered/);
+  assert.equal((await service.stop("SIGTERM")).code, 0);
+  assert.match(service.messages("warn").join(), /\d+ point\(s\) not written/);
+  assert.match(service.messages("error").join(), /The last metrics were not delivered/);
 });
 
 testOnEach("a second signal exits at once", async (launch) => {
