@@ -5,6 +5,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import process from "node:process";
+import { provideNode } from "./support/provide_node.ts";
 import { root, runtimes } from "./support/runtimes.ts";
 
 const only = process.argv.slice(2).filter((arg) => arg.startsWith("--"));
@@ -30,11 +31,16 @@ const passes = [
   ["deno", ".e2e.ts", deno],
 ];
 
+const hasNode = provideNode();
 const total = { passed: 0, failed: 0, skipped: 0 };
 const summary = [];
 for (const [runtime, suffix, command] of passes) {
   const selected = files.filter((file) => file.endsWith(suffix));
   if (!selected.length || (only.length && !only.includes(`--${runtime}`))) continue;
+  if (runtime === "node" && !hasNode && !process.env.CI) {
+    summary.push("The Node pass is skipped: Node is not installed, and npm did not supply it.");
+    continue;
+  }
   const report = `${reports}/${runtime}${suffix}.xml`;
   const [program, ...args] = [...command(report), ...selected];
   const { status } = spawnSync(program, args, { cwd: root, stdio: "inherit" });

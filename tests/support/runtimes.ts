@@ -35,7 +35,12 @@ export function start([command, ...args], { env = {}, cwd = root, input } = {}) 
       return match();
     },
     stop(signal = "SIGKILL") {
-      child.kill(signal);
+      // Not `child.kill`, which on Deno sends only the first signal it is given.
+      try {
+        if (child.exitCode === null && child.signalCode === null) process.kill(child.pid, signal);
+      } catch (error) {
+        if (error.code !== "ESRCH") throw error;
+      }
       return exited;
     },
   };
