@@ -1,0 +1,43 @@
+import { parseArgs } from "node:util";
+import { diagnose } from "../probe/diagnose.ts";
+import { optionsFromEnv } from "../writer/env_options.ts";
+import {
+  chooseDatabase,
+  DATABASE_FLAGS,
+  DATABASE_USAGE,
+  loadEnvironment,
+  orMisuse,
+} from "./database_flags.ts";
+import { printable } from "./printable.ts";
+import { UsageError } from "./usage_error.ts";
+
+/** The help text of `tallywire check`. */
+export const usage: string = `Usage: tallywire check [options]
+
+Writes one point named tallywire_check, reads it back, and says what is wrong on the way.
+Exits with 1 if anything is.
+
+${DATABASE_USAGE}`;
+
+const LABELS = { ok: "ok  ", note: "note", fail: "FAIL" };
+
+/** Runs the command. */
+export async function main(args: string[]): Promise<number> {
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: DATABASE_FLAGS,
+  });
+  // `parseArgs` would repeat the argument, which may be a URL with a password.
+  if (positionals.length) throw new UsageError("check takes only options, such as --url URL");
+  const env = await loadEnvironment(values);
+  // A service would not start with a bad one of these.
+  orMisuse(() => optionsFromEnv(env));
+
+  let code = 0;
+  for await (const { verdict, text } of diagnose(await chooseDatabase(values, env))) {
+    console.log(`${LABELS[verdict]}  ${printable(text)}`);
+    if (verdict === "fail") code = 1;
+  }
+  return code;
+}

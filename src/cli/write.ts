@@ -1,0 +1,47 @@
+import { parseArgs } from "node:util";
+import { openDestination } from "../probe/open_destination.ts";
+import { optionsFromEnv } from "../writer/env_options.ts";
+import {
+  chooseDatabase,
+  DATABASE_FLAGS,
+  DATABASE_USAGE,
+  loadEnvironment,
+  orMisuse,
+} from "./database_flags.ts";
+import { Input } from "./input.ts";
+import { MAPPING_FLAGS, MAPPING_USAGE, settingsOf } from "./mapping_flags.ts";
+import { UsageError } from "./usage_error.ts";
+import { writeInputs } from "./write_inputs.ts";
+
+/** The help text of `tallywire write`. */
+export const usage: string = `Usage: tallywire write FILE... [options]
+
+Writes line protocol, CSV, TSV, JSON or JSON Lines, plain or gzipped. - is standard input.
+A bad row is reported with its line, the others are written, and the exit code is 1.
+
+  --dry-run           Print line protocol, and send nothing.
+
+${MAPPING_USAGE}
+
+${DATABASE_USAGE}`;
+
+/** Runs the command. */
+export async function main(args: string[]): Promise<number> {
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: { "dry-run": { type: "boolean" }, ...MAPPING_FLAGS, ...DATABASE_FLAGS },
+  });
+  if (!positionals.length) throw new UsageError("Name a file to write, or - for standard input");
+  if (positionals.indexOf("-") !== positionals.lastIndexOf("-")) {
+    throw new UsageError("Standard input can be read only once");
+  }
+  const settings = settingsOf(values);
+  const env = await loadEnvironment(values);
+  // Sampling and buffering are a service's settings. An import writes every row.
+  const { tags, batchSize } = orMisuse(() => optionsFromEnv(env));
+  const database = values["dry-run"] ? undefined : await chooseDatabase(values, env);
+  const inputs = await Promise.all(positionals.map(Input.find));
+  const target = database && await openDestination(database);
+  return writeInputs(inputs, settings, target, { tags, batchSize });
+}

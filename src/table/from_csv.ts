@@ -1,0 +1,64 @@
+import type { InvalidPointError } from "../point/invalid_point_error.ts";
+import type { PointData } from "../point/point_data.ts";
+import { checkMapping } from "./check_settings.ts";
+import { CsvParser } from "./csv_parser.ts";
+import type { Mapping } from "./mapping.ts";
+import { readText } from "./read_text.ts";
+import { pointsOf, Reading } from "./reading.ts";
+
+/** CSV as text or bytes: whole, in a `Blob` or `File`, or as a stream of chunks cut anywhere. */
+export type CsvSource =
+  | string
+  | Uint8Array
+  | Blob
+  | ReadableStream<string | Uint8Array>
+  | AsyncIterable<string | Uint8Array>
+  | Iterable<string | Uint8Array>;
+
+/** A {@link Mapping}, with what can be said about a CSV file. */
+export interface CsvMapping extends Mapping {
+  /** What parts the cells. By default a comma, semicolon, tab or `|` is found from the first lines. */
+  delimiter?: string;
+  /** The encoding, as `TextDecoder` names it. By default UTF-8, UTF-16 or Windows-1252 is found. */
+  encoding?: string;
+}
+
+/**
+ * Streams CSV or TSV as points, in memory that does not grow with the input. In the place of a bad
+ * row it yields an `InvalidPointError` with its `line`, which `writer.writeAll` reports.
+ *
+ * @throws if the mapping is bad, does not fit the header, or leaves most rows unclear.
+ *
+ * @example
+ * ```ts
+ * import { consoleDestination, Writer } from "@tallywire/tallywire";
+ * import { fromCsv } from "@tallywire/tallywire/table";
+ *
+ * const csv = "time;station;temperature\n31.01.2026 12:00;007;21,5";
+ * await using writer = new Writer(consoleDestination());
+ * await writer.writeAll(fromCsv(csv, { name: "weather", tags: ["station"], timeZone: "Europe/Berlin" }));
+ * ```
+ */
+export function fromCsv(
+  source: CsvSource,
+  mapping: CsvMapping,
+): AsyncIterable<PointData | InvalidPointError> {
+  const settings = checkMapping(mapping);
+  return {
+    async *[Symbol.asyncIterator]() {
+      const reading = new Reading(settings);
+      for await (const outcomes of readText(chunksOf(source), new CsvParser(reading), reading)) {
+        yield* pointsOf(outcomes, "line");
+      }
+    },
+  };
+}
+
+function chunksOf(source: CsvSource): Parameters<typeof readText>[0] {
+  if (typeof source === "string" || source instanceof Uint8Array) return [source];
+  if (source instanceof Blob) return source.stream();
+  if (Symbol.asyncIterator in Object(source) || Symbol.iterator in Object(source)) return source;
+  throw new TypeError(
+    "fromCsv takes text, bytes, a Blob or a stream; of a Response, pass its body",
+  );
+}

@@ -1,0 +1,31 @@
+// @ts-types="@types/papaparse"
+import Papa from "papaparse";
+import { refuse } from "../point/refuse.ts";
+import type { Grammar } from "./records.ts";
+
+/** The way to split a row of CSV into cells, without the spaces that pad them outside quotes. */
+export function splitCells(delimiter: string): Pick<Grammar<string[]>, "parse" | "opening"> {
+  const parser = new Papa.Parser({ delimiter, newline: "\n" });
+  const mark = `\\u${delimiter.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  const space = `[^\\S${mark}]`;
+  const padding = new RegExp(`(?:^|${mark})${space}|${space}(?:${mark}|$)`);
+  const cell = new RegExp(
+    `(?<=^|${mark})${space}*(?:("[^"]*(?:""[^"]*)*"?)${space}*|([^${mark}]*))`,
+    "g",
+  );
+  return {
+    opening: '"',
+    parse(text) {
+      // Papa Parse would take a quote after a space for part of the text.
+      const tight = padding.test(text)
+        ? text.replace(cell, (_, quoted, bare) => quoted ?? bare.trimEnd())
+        : text;
+      const { data: [cells = [""]], errors } = parser.parse(tight, 0, false) as Papa.ParseResult<
+        string[]
+      >;
+      if (!errors.length) return cells;
+      if (errors[0].code === "MissingQuotes") return undefined;
+      refuse('it has text after a closing quote: write a quote inside a cell as ""');
+    },
+  };
+}
