@@ -8,8 +8,8 @@ import { manifest } from "./manifest.ts";
 
 const root = fileURLToPath(new URL("../", import.meta.url));
 const stage = mkdtempSync(join(tmpdir(), "tallywire-pack-"));
-const run = (program: string, ...args: string[]) =>
-  execFileSync(program, args, { cwd: stage, stdio: "inherit" });
+const run = (cwd: string, program: string, ...args: string[]) =>
+  execFileSync(program, args, { cwd, stdio: "inherit" });
 
 try {
   // The tarball is already built, and npm warns about any package that has a `prepare` script.
@@ -21,9 +21,9 @@ try {
     cpSync(join(root, path), join(stage, path), { recursive: true });
   }
 
-  const tsc = join(root, "node_modules/typescript/lib/tsc.js");
-  run(Deno.execPath(), "run", "-A", "--no-config", tsc, "-p", "scripts/tsconfig.jsonc");
-  run(join(root, "node_modules/.bin/bun"), "pm", "pack", "--quiet", "--destination", root);
+  const tsconfig = join(stage, "scripts/tsconfig.jsonc");
+  run(root, Deno.execPath(), "run", "-A", "typescript/tsc", "-p", tsconfig);
+  run(stage, join(root, "node_modules/.bin/bun"), "pm", "pack", "--quiet", "--destination", root);
 } finally {
   rmSync(stage, { recursive: true });
 }
