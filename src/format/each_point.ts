@@ -19,7 +19,12 @@ export type Writable =
 /** Whether `data` is one point, or at least nothing that holds several. */
 export function isSingle(data: unknown): data is PointData {
   if (typeof data !== "object" || !data) return typeof data !== "string";
-  return !(Symbol.iterator in data || "simpleFields" in data || "metrics" in data);
+  try {
+    return !(Symbol.iterator in data || "simpleFields" in data || "metrics" in data);
+  } catch {
+    // A revoked proxy, which is refused when it is read.
+    return true;
+  }
 }
 
 /** Yields each point of `data`, or an error in the place of one that cannot be read. */

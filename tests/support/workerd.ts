@@ -10,7 +10,8 @@ import { root, start } from "./runtimes.ts";
  * Bundles the module at `entry` and serves it. `env` becomes text bindings, and `SELF` is a
  * service binding to the Worker, which can also fire its `scheduled` and `queue` handlers.
  */
-export async function startWorker(entry, env = {}, buildOptions = {}) {
+export async function startWorker(entry, env = {}, options = {}) {
+  const { compatibilityDate = "2026-06-01", ...buildOptions } = options;
   const dir = mkdtempSync(join(tmpdir(), "workerd-"));
   await build({
     entryPoints: [entry],
@@ -32,7 +33,7 @@ export async function startWorker(entry, env = {}, buildOptions = {}) {
       services = [
         (name = "main", worker = (
           modules = [(name = "worker.js", esModule = embed "worker.js")],
-          compatibilityDate = "2026-06-01",
+          compatibilityDate = "${compatibilityDate}",
           compatibilityFlags = ["service_binding_extra_handlers"],
           bindings = [${['(name = "SELF", service = "main")', ...bindings]}],
         )),
