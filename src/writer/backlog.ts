@@ -29,7 +29,14 @@ export class Backlog {
     return this.count * 2 >= maxBufferSize || this.size * 2 >= maxBufferBytes;
   }
 
-  /** Encodes a row into its batch. Throws if the codec refuses it; false if there is no room. */
+  get triggered(): boolean {
+    return this.unreleased >= (this.settings.triggerSize ?? this.settings.batchSize);
+  }
+
+  /**
+   * Encodes a row into its batch, and releases the backlog if it is now big enough. Throws if the
+   * row is refused; false if there is no room.
+   */
   add(row: Row, codec: Codec): boolean {
     const lane = this.#lane(row);
     const batch = lane.open ??= new Batch(lane, codec);
@@ -59,7 +66,8 @@ export class Backlog {
     this.count++;
     this.unreleased++;
     this.size += size;
-    if (lane.open!.count + 1 > this.settings.batchSize) this.#seal(lane);
+    if (this.triggered) this.release();
+    else if (lane.open!.count + 1 > this.settings.batchSize) this.#seal(lane);
     return true;
   }
 
@@ -124,13 +132,12 @@ export class Backlog {
       this.#tidy(lane);
       return false;
     }
-    // A batch that has been dropped from for long is sealed too, which frees the dropped bytes.
+    // `out` also holds the points dropped from its front, which sealing frees.
     if (
       lane.open &&
       lane.open.out.length + point.length > Math.min(this.settings.maxBatchBytes, this.fit)
     ) {
-      if (lane.open.count) this.unreleased = Infinity;
-      this.#seal(lane);
+      this.release();
     }
     (lane.open ??= new Batch(lane, codec)).add(point, ms);
     return true;

@@ -22,7 +22,7 @@ export class Batch {
   /** The release that it belongs to. A flush waits for every batch up to its own round. */
   round = Infinity;
   attempts = 0;
-  /** When it first failed, or first waited behind one that did. */
+  /** When it was first sent, or first waited behind one that failed. */
   since = Infinity;
   retryAt = 0;
 

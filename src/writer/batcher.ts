@@ -72,13 +72,14 @@ export class Batcher {
       this.backlog.fit = Infinity;
       this.#hurry();
     }
-    if (moved || this.backlog.unreleased >= this.#triggerSize) this.backlog.release();
+    if (moved || this.backlog.triggered) this.backlog.release();
     if (this.backlog.count || this.#due !== undefined) this.#queueTick();
   }
 
   /** Takes one point, or reports why not. */
   add(point: PointData | InvalidPointError): boolean {
     const { backlog, ledger, reader } = this;
+    const { round } = backlog;
     let taken;
     try {
       if (point instanceof InvalidPointError) throw point;
@@ -97,8 +98,8 @@ export class Batcher {
     }
     if (taken) {
       ledger.stats.accepted++;
-      if (backlog.unreleased < this.#triggerSize) this.schedule();
-      else this.#release();
+      if (backlog.round !== round) this.#released();
+      if (backlog.unreleased) this.schedule();
     }
     if (ledger.spilled) {
       this.#queueTick();
@@ -203,8 +204,7 @@ export class Batcher {
     beforeExit(this.#atExit, at !== undefined);
   }
 
-  #release(): void {
-    this.backlog.release();
+  #released(): void {
     if (!this.instruments.touched) this.#due = undefined;
     this.#alarm.keep();
     this.#queueTick();
@@ -237,9 +237,5 @@ export class Batcher {
     const { flushInterval, jitter } = this.settings;
     const wait = flushInterval + (jitter && jitter * Math.random());
     return this.#alarm.now() + (this.#alarm.waitUntil ? Math.min(wait, MAX_SERVERLESS_WAIT) : wait);
-  }
-
-  get #triggerSize(): number {
-    return this.settings.triggerSize ?? this.settings.batchSize;
   }
 }

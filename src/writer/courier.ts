@@ -110,6 +110,7 @@ export class Courier {
     const attempt = { controller, overdue: now + (destination.timeout ?? DEFAULT_TIMEOUT) + 2000 };
     this.#attempts.set(batch, attempt);
     lane.sending.add(batch);
+    batch.since = Math.min(batch.since, now);
     stats.requests++;
     if (batch.attempts++) stats.retries++;
 
@@ -158,7 +159,7 @@ export class Courier {
     if (asked < policy.maxTime) lane.askedUntil = Math.max(lane.askedUntil, now + asked);
 
     // The probe speaks for the batches behind it: their time runs too, and ends with it.
-    for (const waiting of [batch, ...lane.queue]) waiting.since = Math.min(waiting.since, now);
+    for (const waiting of lane.queue) waiting.since = Math.min(waiting.since, now);
     const timeLeft = (waiting: Batch) => waiting.since + policy.maxTime - now;
     const expired = lane.queue.filter((waiting) => timeLeft(waiting) <= asked);
     lane.queue = lane.queue.filter((waiting) => timeLeft(waiting) > asked);

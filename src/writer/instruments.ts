@@ -3,11 +3,14 @@ import { type Identity, Series } from "./series.ts";
 
 /** How long an unused series keeps its place among a name's `maxSeries`, in ms. */
 const IDLE_TIME = 60_000;
+/** `maxSeries` bounds each name but not their number, which a program may make up on the fly. */
+const MAX_LIVE = 100_000;
 
 /** The live series of a writer's counters, gauges and histograms. */
 export class Instruments {
   readonly #batcher: Batcher;
-  readonly #byName = new Map<string, Map<string, Series>>();
+  /** The overflow series are filed under `null`, where they take no name's place. */
+  readonly #byName = new Map<string | null, Map<string, Series>>();
   #touched: Series[] = [];
   #live = 0;
 
@@ -22,15 +25,15 @@ export class Instruments {
 
   /** Finds the series that `key` identifies, and lists it for the next flush. */
   touch(identity: Identity, key: string): Series {
-    const { maxSeries, maxBufferSize } = this.#batcher.settings;
-    // Only names made up on the fly get this far; `maxSeries` bounds each name but not their number.
-    if (this.#live >= Math.max(maxBufferSize, 100_000)) this.collect(0);
+    const crowded = this.#live >= MAX_LIVE;
+    if (crowded) this.collect();
+    if (!this.touched) this.#forget(crowded ? 0 : IDLE_TIME);
     const { kind, name, bounds } = identity;
-    let family = this.#byName.get(name);
-    if (!family) this.#byName.set(name, family = new Map());
-    if (!family.has(key) && family.size >= maxSeries) {
+    let family = this.#family(name);
+    if (!family.has(key) && family.size >= this.#batcher.settings.maxSeries) {
       identity = { ...identity, tags: { overflow: "true" } };
-      key = kind + bounds;
+      key = `${kind}${bounds} ${name}`;
+      family = this.#family(null);
     }
     let series = family.get(key);
     if (!series) {
@@ -45,13 +48,21 @@ export class Instruments {
     return series;
   }
 
-  /** Writes one point for each touched series, and forgets those unused for `idleTime`. */
-  collect(idleTime: number = IDLE_TIME): void {
-    const now = Date.now();
+  /** Writes one point for each touched series. */
+  collect(): void {
     for (const series of this.#touched.splice(0)) {
-      series.lastUsed = now;
+      series.lastUsed = Date.now();
       this.#batcher.add(series.take());
     }
+  }
+
+  #family(name: string | null): Map<string, Series> {
+    if (!this.#byName.has(name)) this.#byName.set(name, new Map());
+    return this.#byName.get(name)!;
+  }
+
+  #forget(idleTime: number): void {
+    const now = Date.now();
     for (const [name, family] of this.#byName) {
       for (const [key, series] of family) {
         if (series.touched || Math.abs(now - series.lastUsed) < idleTime) continue;

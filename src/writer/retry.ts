@@ -10,7 +10,7 @@ export interface RetryOptions {
   base?: number;
   /** The longest wait, unless the server asks for more. The default is 125 000. */
   maxDelay?: number;
-  /** How long after its first failure a batch is given up. The default is 180 000. */
+  /** How long after its first attempt a batch is given up. The default is 180 000. */
   maxTime?: number;
   /** `false` never resends what the server may have stored, for at-most-once delivery. */
   unacknowledged?: boolean;

@@ -3,7 +3,7 @@ import { abortable } from "../destination/timeouts.ts";
 import { WriteError } from "../destination/write_error.ts";
 import { eachPoint, isSingle, type Writable } from "../format/each_point.ts";
 import { DEFAULT_BOUNDS } from "../point/histogram.ts";
-import { InvalidPointError } from "../point/invalid_point_error.ts";
+import type { InvalidPointError } from "../point/invalid_point_error.ts";
 import type { PointData, Tags } from "../point/point_data.ts";
 import { Batcher } from "./batcher.ts";
 import { type Counter, type Gauge, type Histogram, Instrument } from "./instrument.ts";
@@ -156,7 +156,7 @@ export class Writer implements AsyncDisposable {
     const batcher = this.#batcher;
     const { sample } = batcher.settings;
     if (
-      sample === 1 || batcher.closed || point instanceof InvalidPointError || Math.random() < sample
+      sample === 1 || batcher.closed || Math.random() < sample
     ) {
       return batcher.add(point);
     }

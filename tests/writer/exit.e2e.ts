@@ -1,0 +1,44 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { freePort, serve } from "../support/http.ts";
+import { root, run, runtimes } from "../support/runtimes.ts";
+
+for (const [runtime, command] of Object.entries(runtimes)) {
+  const script = (...args) => run([...command, `${root}tests/writer/fixtures/script.ts`, ...args]);
+  const it = (name, body) => test(`on ${runtime}, ${name}`, { timeout: 60_000 }, body);
+
+  it("a script that ends without close delivers its point and exits", async (t) => {
+    const bodies = [];
+    const server = await serve(async (request) => {
+      bodies.push(await request.text());
+      return new Response(null, { status: 204 });
+    });
+    t.after(server.close);
+    for (const mode of ["idle", "write"]) {
+      const { code, stderr } = await script(server.url, mode);
+      assert.deepEqual([code, stderr], [0, ""]);
+    }
+    assert.match(bodies.join(), /^script n=1 \d{19}\n$/);
+  });
+
+  it("it reports the loss and exits if the server is down or hangs", async (t) => {
+    const hanging = await serve(() => new Promise(() => {}));
+    t.after(hanging.close);
+    for (const url of [`http://127.0.0.1:${await freePort()}`, hanging.url]) {
+      const { code, stderr } = await script(url);
+      assert.equal(code, 0);
+      assert.match(
+        stderr,
+        /^tallywire: 1 point\(s\) not written. Ran out of time while closing. No answer from InfluxDB at .*\n$/,
+      );
+    }
+  });
+
+  it("an awaited flush holds the process through a retry wait longer than closeTimeout", async (t) => {
+    const statuses = [503, 204];
+    const server = await serve(() => new Response(null, { status: statuses.shift() }));
+    t.after(server.close);
+    const { code, stdout } = await script(server.url, "flush");
+    assert.deepEqual([code, stdout, statuses], [0, "flushed\n", []]);
+  });
+}

@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import { last, lindb, sum } from "../../mod.ts";
+import { points, refused, reply, writerTest } from "../support/rig.ts";
+
+const rows = (db) =>
+  db.stored.splice(0).map((
+    { name, tags, fields, histogram },
+  ) => [name, tags, histogram ?? fields.value]);
+
+writerTest(
+  "each flush has one point per touched series, for its interval alone",
+  async ({ clock, db, open }) => {
+    const writer = open({ sample: 0 }, db.destination(lindb));
+    const held = writer.counter("orders", { a: 1, b: "2" });
+    const sizes = writer.histogram("size", {}, [1, 10]);
+    writer.gauge("idle");
+    assert.equal(clock.timers.size, 0);
+    held.add();
+    writer.counter("orders", { b: 2, a: "1", c: null }).add(4);
+    writer.gauge("depth").set(3);
+    writer.gauge("depth").set(-2);
+    for (const value of [0.5, 1, 7, 11]) sizes.observe(value);
+    await clock.advance(1000);
+    assert.deepEqual(rows(db), [
+      ["orders", { a: "1", b: "2" }, sum(5)],
+      ["depth", {}, last(-2)],
+      ["size", {}, { bounds: [1, 10], counts: [2, 1, 1], sum: 19.5, min: 0.5, max: 11 }],
+    ]);
+    sizes.observe(2);
+    await writer.close();
+    assert.deepEqual(rows(db), [["size", {}, {
+      bounds: [1, 10],
+      counts: [0, 1, 0],
+      sum: 2,
+      min: 2,
+      max: 2,
+    }]]);
+  },
+);
+
+writerTest(
+  "series past maxSeries merge into one, until others have been idle for a minute",
+  async ({ clock, db, open }) => {
+    const writer = open({ maxSeries: 2 });
+    const held = writer.counter("hits", { id: 0 });
+    held.add();
+    for (let id = 1; id < 100; id++) writer.counter("hits", { id }).add();
+    await clock.advance(1000);
+    assert.deepEqual(rows(db), [["hits", { id: "0" }, 1], ["hits", { id: "1" }, 1], ["hits", {
+      overflow: "true",
+    }, 98]]);
+    writer.counter("hits", { id: 2 }).add();
+    await clock.advance(62_000);
+    assert.deepEqual(rows(db), [["hits", { overflow: "true" }, 1]]);
+    writer.counter("hits", { id: 2 }).add();
+    held.add();
+    writer.counter("hits", { id: 0 }).add();
+    await clock.advance(1000);
+    assert.deepEqual(rows(db), [["hits", { id: "2" }, 1], ["hits", { id: "0" }, 2]]);
+  },
+);
+
+writerTest("a bad value is reported and spoils no good one", async ({ db, errors, open }) => {
+  const writer = open({}, db.destination(lindb));
+  const sizes = writer.histogram("size", {}, [1, 2]);
+  for (const value of [1, NaN, -1, "2", Infinity, undefined, 2]) sizes.observe(value);
+  writer.histogram("order", {}, [2, 1]).observe(1);
+  writer.counter("tagged", { a: {} }).add();
+  await writer.flush();
+  assert.deepEqual(db.stored.map(({ histogram }) => histogram.counts), [[1, 1, 0]]);
+  assert.deepEqual(
+    errors.map(({ message }) =>
+      /NaN|negative|"2"|Infinity|undefined|ascending|tag "a"/.exec(message)[0]
+    ),
+    [
+      "NaN",
+      "negative",
+      '"2"',
+      "Infinity",
+      "undefined",
+      "ascending",
+      'tag "a"',
+    ],
+  );
+  assert.equal(writer.stats.refused, 7);
+});
+
+writerTest(
+  "in an outage that fills the buffer, instruments go on counting",
+  async ({ clock, db, errors, open }) => {
+    db.usual = refused;
+    const writer = open({ maxBufferSize: 10 });
+    writer.write(points(10));
+    for (let second = 0; second < 30; second++) {
+      writer.counter("hits").add();
+      await clock.advance(1000);
+    }
+    db.usual = reply(204);
+    await clock.advance(60_000);
+    assert.deepEqual([rows(db).at(-1), errors], [["hits", {}, 30], []]);
+  },
+);
