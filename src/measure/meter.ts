@@ -1,4 +1,5 @@
 import { checkNumber, checkOption, checkText } from "../destination/check_option.ts";
+import { WriteError } from "../destination/write_error.ts";
 import { areBounds, DEFAULT_BOUNDS } from "../point/histogram.ts";
 import type { PointData, Tags } from "../point/point_data.ts";
 import { invalid, messageOf } from "../point/refuse.ts";
@@ -123,7 +124,8 @@ export class Meter {
 
   /** Records a request whose handler threw. */
   fail(visit: Visit, error: unknown): void {
-    const status = (error as Response | undefined)?.status as number;
+    // A `WriteError`'s status is the database's, not the one that the client gets.
+    const status = error instanceof WriteError ? 500 : (error as Response)?.status;
     this.#record(visit, Number.isInteger(status) && status >= 200 && status < 600 ? status : 500);
   }
 

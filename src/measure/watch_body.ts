@@ -3,8 +3,11 @@
  * when its body ends, fails or is cancelled. It reads only as fast as the client does.
  */
 export function watchBody(response: Response, done: (bytes: number) => void): Response {
-  // Bun adds the type of a string or a file when the headers are first read, while it has the body.
-  const { headers } = response;
+  const headers = new Headers(response.headers);
+  // Bun gives a string its type only as it sends it. With none, a browser could take it for HTML.
+  if (!headers.has("content-type") && !new Response("").headers.has("content-type")) {
+    headers.set("content-type", "text/plain;charset=utf-8");
+  }
   const reader = response.body!.getReader();
   let bytes = 0;
   let open = true;

@@ -7,7 +7,7 @@ export type Handler = (request: any, ...rest: any[]) => any;
 
 /** Measures calls to `handler`, passing on `this`, the arguments and whatever comes back. */
 export function wrap(handler: Handler, meter: Meter, route?: Route): Handler {
-  return function (this: unknown, ...args: Parameters<Handler>): unknown {
+  function measured(this: unknown, ...args: Parameters<Handler>): unknown {
     const visit = meter.begin(args[0], enter(meter, args[1], args[2]), route);
     if (!visit) return handler.apply(this, args);
     let result;
@@ -25,7 +25,9 @@ export function wrap(handler: Handler, meter: Meter, route?: Route): Handler {
         throw error;
       }),
     );
-  };
+  }
+  // `Deno.serve` passes no request to a function that declares no parameter.
+  return Object.defineProperty(measured, "length", { value: handler.length || 1 });
 }
 
 /** Finds `waitUntil`: on the third argument in a Worker, after `env`, and the second on Netlify. */

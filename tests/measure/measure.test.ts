@@ -1,0 +1,393 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { Hono } from "hono";
+import { lindb, measure, measurement, measureRoutes, WriteError } from "../../mod.ts";
+import { measureHono } from "../../src/measure/hono.ts";
+import { fakeDatabase, writerTest } from "../support/rig.ts";
+
+const get = (path = "/", init) => new Request(`http://app.test${path}`, init);
+const ok = () => new Response("ok");
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Each histogram that was delivered, as its tags in line-protocol order and its count. */
+async function counts(writer, db) {
+  await writer.flush();
+  const totals = db.stored.filter(({ fields }) => fields?.count);
+  return Object.fromEntries(
+    totals.map(({ tags, fields }) => [Object.values(tags).join(" "), fields.count]),
+  );
+}
+
+async function ownPoints(writer, db) {
+  await writer.flush();
+  return db.stored.filter(({ name }) => name === "request");
+}
+
+writerTest("this, the arguments and the very response pass through, synchronously", ({ open }) => {
+  const response = Response.redirect("http://app.test/elsewhere");
+  const [self, request] = [{}, get()];
+  const handler = measure(function (...args) {
+    assert.equal(this, self);
+    assert.deepEqual(args, [request, 2, 3, 4]);
+    return response;
+  }, { writer: open(), perRequest: true });
+  assert.equal(handler.call(self, request, 2, 3, 4), response);
+});
+
+writerTest(
+  "durations land in request_duration, in OpenTelemetry's buckets",
+  async ({ clock, db, open }) => {
+    const writer = open({}, db.destination(lindb));
+    const handler = measure(() => sleep(30).then(ok), {
+      writer,
+      routes: ["/users/:id"],
+      tags: { zone: "a" },
+    });
+    const response = handler(get("/users/7?tab=1", { method: "POST" }));
+    await clock.advance(1030);
+    assert.equal(await (await response).text(), "ok");
+    const [{ name, tags, histogram }] = db.stored;
+    assert.deepEqual([name, tags], ["request_duration", {
+      endpoint: "/users/:id",
+      method: "POST",
+      status_code: "200",
+      zone: "a",
+    }]);
+    assert.deepEqual(histogram.bounds, [
+      0.005,
+      0.01,
+      0.025,
+      0.05,
+      0.075,
+      0.1,
+      0.25,
+      0.5,
+      0.75,
+      1,
+      2.5,
+      5,
+      7.5,
+      10,
+    ]);
+    assert.deepEqual([histogram.sum, histogram.counts.indexOf(1)], [0.03, 3]);
+  },
+);
+
+writerTest(
+  "what a handler throws is rethrown, and recorded as 500 or its status",
+  async ({ db, open }) => {
+    const writer = open();
+    const thrown = [
+      new Error("x"),
+      null,
+      "text",
+      { status: "odd" },
+      new WriteError("x", { status: 401 }),
+      { status: 404 },
+    ];
+    for (const error of thrown) {
+      assert.throws(() =>
+        measure(() => {
+          throw error;
+        }, { writer })(get()), (caught) => caught === error);
+      await assert.rejects(
+        measure(() => Promise.reject(error), { writer })(get()),
+        (caught) => caught === error,
+      );
+    }
+    assert.deepEqual(await counts(writer, db), { "GET 500": 10, "GET 404": 2 });
+  },
+);
+
+writerTest(
+  "100 000 distinct paths and methods make a bounded number of series",
+  async ({ db, open }) => {
+    const writer = open();
+    const templated = measure(() => ({ status: 200 }), { writer, routes: ["/users/:id"] });
+    const raw = measure(() => ({ status: 200 }), {
+      writer,
+      name: "raw",
+      bounds: [1],
+      routes: ({ url }) => url,
+    });
+    for (let i = 0; i < 100_000; i++) {
+      const request = { url: `http://app.test/${i % 2 ? "users" : "x"}/${i}`, method: `M${i}` };
+      templated(request);
+      if (i < 10_000) raw(request);
+    }
+    const series = await counts(writer, db);
+    assert.deepEqual([series["/users/:id _OTHER 200"], series["_OTHER 200"], series.true], [
+      50_000,
+      50_000,
+      8000,
+    ]);
+    assert.equal(Object.keys(series).length, 2003);
+  },
+);
+
+writerTest("templates match as a router would", async ({ db, open }) => {
+  const writer = open();
+  const routes = ["/files/*", "/users/:id", "/users/me", "/", "/a.b/:x?", "/café/:name.json"];
+  const handler = measure(ok, { writer, routes, ignore: ["/health"] });
+  const paths =
+    "/ /?q=/users/1 /users/me /users/1/ /users/1/2 /files /files/a/b /a.b /a.b/1 /aXb /café/x.json /health";
+  for (const path of paths.split(" ")) handler(get(path));
+  assert.deepEqual(await counts(writer, db), {
+    "/ GET 200": 2,
+    "/users/me GET 200": 1,
+    "/users/:id GET 200": 1,
+    "/files/* GET 200": 2,
+    "/a.b/:x? GET 200": 2,
+    "/café/:name.json GET 200": 1,
+    "GET 200": 2,
+  });
+});
+
+writerTest(
+  "perRequest writes duration, content_length and the correlation id",
+  async ({ db, open }) => {
+    const writer = open();
+    const handler = () => new Response("ok", { headers: { "content-length": "2" } });
+    measure(handler, { writer, perRequest: true })(
+      get("/", { headers: { "correlation-id": "a b", "x-request-id": "no" } }),
+    );
+    measure(handler, { writer, perRequest: true, correlationId: "tag" })(
+      get("/", { headers: { "x-request-id": "c" } }),
+    );
+    measure(ok, { writer, perRequest: true, correlationId: false })(
+      get("/", { headers: { "x-request-id": "d" } }),
+    );
+    const tags = { method: "GET", status_code: "200" };
+    assert.deepEqual((await ownPoints(writer, db)).map(({ tags, fields }) => [tags, fields]), [
+      [tags, { duration: 0, content_length: 2, correlation_id: "a b" }],
+      [{ ...tags, correlation_id: "c" }, { duration: 0, content_length: 2 }],
+      [tags, { duration: 0 }],
+    ]);
+    assert.deepEqual(await counts(writer, db), { "GET 200": 3 });
+  },
+);
+
+writerTest(
+  "on LinDB the correlation id is left out without complaint",
+  async ({ db, errors, open }) => {
+    const writer = open({}, db.destination(lindb));
+    measure(ok, { writer, perRequest: true })(get("/", { headers: { "x-request-id": "a" } }));
+    assert.deepEqual([Object.keys((await ownPoints(writer, db))[0].fields), errors], [
+      ["duration"],
+      [],
+    ]);
+  },
+);
+
+writerTest("a share of requests gets points, and all are counted", async ({ db, open }) => {
+  const writer = open();
+  const handler = measure(ok, { writer, perRequest: 0.5 });
+  for (let i = 0; i < 1000; i++) handler(get());
+  assert.ok(Math.abs((await ownPoints(writer, db)).length - 500) < 120);
+  assert.deepEqual(await counts(writer, db), { "GET 200": 1000 });
+});
+
+writerTest(
+  "a handler's tags reach the histogram, and its fields and timers earn a point",
+  async ({ clock, db, open }) => {
+    const writer = open();
+    const handler = measure(async (request) => {
+      measurement(request).route("/orders/:id", "order").addTags({ plan: "pro" });
+      if (request.method === "PUT") measurement(request).field("items", 3).timer("db");
+      await sleep(20);
+      return ok();
+    }, { writer });
+    handler(get());
+    handler(get("/", { method: "PUT", headers: { "x-request-id": "r" } }));
+    await clock.advance(20);
+    assert.deepEqual(await counts(writer, db), {
+      "/orders/:id order GET pro 200": 1,
+      "/orders/:id order PUT pro 200": 1,
+    });
+    assert.deepEqual((await ownPoints(writer, db)).map(({ fields }) => fields), [{
+      duration: 0.02,
+      correlation_id: "r",
+      items: 3,
+      db: 0.02,
+    }]);
+  },
+);
+
+writerTest(
+  "a bad tag, field or callback is reported and left out, and the request still counts",
+  async ({ db, errors, open }) => {
+    const writer = open();
+    const boom = () => assert.fail("boom");
+    measure((request) => {
+      measurement(request).addTags({ bad: "a\nb", le: 1, good: "yes" }).field("nan", NaN).field(
+        "kept",
+        1,
+      );
+      return ok();
+    }, { writer })(get());
+    measure(ok, { writer, routes: boom, tags: boom, ignore: boom })(get());
+    assert.deepEqual(await counts(writer, db), { "yes GET 200": 1, "GET 200": 1 });
+    assert.deepEqual((await ownPoints(writer, db))[0].fields, { duration: 0, kept: 1 });
+    assert.deepEqual(errors.map(({ message }) => /"(bad|le|nan)"|boom/.exec(message)[0]), [
+      '"bad"',
+      '"le"',
+      '"nan"',
+      "boom",
+      "boom",
+      "boom",
+    ]);
+  },
+);
+
+writerTest(
+  'until "body" waits for the stream to end, fail or be cancelled',
+  async ({ clock, db, open }) => {
+    const writer = open();
+    let cancelled;
+    const stream = (end) =>
+      new ReadableStream({
+        start: (controller) => controller.enqueue(new Uint8Array(5)),
+        pull: (controller) => sleep(200).then(() => cancelled || end(controller)),
+        cancel: (reason) => void (cancelled = reason),
+      });
+    const respond = (end) =>
+      measure(() => new Response(stream(end), { status: 201, headers: { a: "b" } }), {
+        writer,
+        until: "body",
+        perRequest: true,
+      })(get());
+
+    const whole = respond((controller) => controller.close());
+    const read = whole.arrayBuffer();
+    await clock.advance(200);
+    assert.deepEqual([whole.status, whole.headers.get("a"), (await read).byteLength], [
+      201,
+      "b",
+      5,
+    ]);
+    const broken = assert.rejects(
+      respond((controller) => controller.error(new Error("cut"))).text(),
+      /cut/,
+    );
+    await clock.advance(200);
+    await broken;
+    await respond(() => {}).body.cancel("gone");
+    assert.equal(cancelled, "gone");
+    assert.deepEqual((await ownPoints(writer, db)).map(({ fields }) => Object.values(fields)), [
+      [0.2, 5],
+      [0.2, 5],
+      [0, 0],
+    ]);
+  },
+);
+
+writerTest(
+  "a writer function is called once, with a Worker's env; if it throws, requests go on",
+  async ({ clock, db, open }) => {
+    const envs = [];
+    const waited = [];
+    class Worker {
+      #status = 202;
+      other = "kept";
+      fetch() {
+        return new Response(null, { status: this.#status });
+      }
+    }
+    const module = measure(new Worker(), { writer: (env) => (envs.push(env), open()) });
+    const context = {
+      waited,
+      waitUntil(promise) {
+        this.waited.push(promise);
+      },
+    };
+    for (let i = 0; i < 3; i++) assert.equal(module.fetch(get(), "env", context).status, 202);
+    assert.deepEqual([envs, module.other, waited.length], [["env"], "kept", 1]);
+    await clock.advance(2000);
+    await Promise.all(waited);
+    assert.equal(db.stored[0].fields.count, 3);
+
+    const { error } = console;
+    const logged = [];
+    console.error = (line) => logged.push(line);
+    const broken = measure(ok, { writer: () => assert.fail("LINDB_URL is odd") });
+    const statuses = [broken(get()).status, broken(get()).status];
+    console.error = error;
+    assert.deepEqual([statuses, logged], [[200, 200], [
+      "tallywire: requests are not measured. LINDB_URL is odd",
+    ]]);
+  },
+);
+
+writerTest(
+  "measureRoutes names endpoints from Bun's table or an @std/http array",
+  async ({ db, open }) => {
+    const writer = open();
+    const fixed = new Response("static");
+    const bun = measureRoutes({
+      "/a/:id": () => ok(),
+      "/b": { GET: ok, POST: () => ok() },
+      "/c": fixed,
+      "/d": false,
+    }, { writer });
+    for (const handler of [bun["/a/:id"], bun["/b"].GET, bun["/b"].POST]) handler(get());
+    const [std] = measureRoutes([{
+      pattern: { pathname: "/s/:id" },
+      method: "GET",
+      handler: () => ok(),
+    }], { writer });
+    std.handler(get());
+    assert.deepEqual([bun["/c"] === fixed, bun["/d"], std.method], [true, false, "GET"]);
+    assert.deepEqual(await counts(writer, db), {
+      "/a/:id GET 200": 1,
+      "/b ok GET 200": 1,
+      "/b GET 200": 1,
+      "/s/:id GET 200": 1,
+    });
+  },
+);
+
+writerTest("measureHono uses the route that Hono matched", async ({ db, open }) => {
+  const writer = open();
+  const api = new Hono().get("/me", (c) => c.text("me")).get("/:id", (c) => {
+    measurement(c.req.raw).tag("plan", "pro");
+    return c.text("user");
+  });
+  const app = new Hono().use(measureHono({ writer }))
+    .use("/admin/*", (c, _next) => c.text("no", 401))
+    .get("/admin/:page", (c) => c.text("secret"))
+    .all("/any", () => assert.fail("boom"))
+    .route("/users", api)
+    .onError((_, c) => c.text("oops", 500));
+  for (const path of ["/users/me", "/users/1", "/users/2", "/admin/x", "/any", "/nowhere"]) {
+    await app.request(path);
+  }
+  assert.deepEqual(await counts(writer, db), {
+    "/users/me GET 200": 1,
+    "/users/:id GET pro 200": 2,
+    "/admin/:page GET 401": 1,
+    "/any GET 500": 1,
+    "GET 404": 1,
+  });
+});
+
+test("a bad option throws at once and is named", () => {
+  const writer = () => fakeDatabase();
+  for (
+    const options of [
+      { writer: undefined },
+      { name: "" },
+      { routes: ["users"] },
+      { ignore: "/a" },
+      { bounds: [2, 1] },
+      { perRequest: 2 },
+      { correlationId: true },
+      { until: "end" },
+    ]
+  ) {
+    assert.throws(
+      () => measure(ok, { writer, ...options }),
+      new RegExp(`"${Object.keys(options)}" must be`),
+    );
+  }
+  assert.throws(() => measure({}, { writer }), /"handler" must be/);
+});
