@@ -5,6 +5,8 @@ import { FieldTypes } from "./field_types.ts";
 import { influxApi } from "./influx_api.ts";
 import { V1, V2, V3 } from "./influx_versions.ts";
 import { lindbApi } from "./lindb_api.ts";
+import { lindbExec } from "./lindb_exec.ts";
+import { LindbRules } from "./lindb_rules.ts";
 import { readWire } from "./read_wire.ts";
 import { Refusal } from "./refusal.ts";
 import type { Outcome, ReceivedRequest, ReceiverOptions, WriteApi } from "./types.ts";
@@ -17,9 +19,10 @@ export function createIntake(
   const { databases } = options;
   checkOption(!databases || Array.isArray(databases), "databases", "a list of names");
   const exists = (database: string) => databases?.includes(database) ?? true;
+  const rules = new LindbRules(options);
   const types = new FieldTypes();
   const apis = new Map<string, WriteApi>([
-    ["/api/v1/write", lindbApi(exists, options)],
+    ["/api/v1/write", lindbApi(exists, rules)],
     ["/write", influxApi(V1, exists, types)],
     ["/api/v2/write", influxApi(V2, exists, types)],
     ["/api/v3/write_lp", influxApi(V3, exists, types)],
@@ -29,7 +32,8 @@ export function createIntake(
     const { method, url, headers } = request;
     const { pathname, searchParams } = new URL(url);
     const api = apis.get(pathname);
-    // InfluxDB's clients ask these before they write.
+    // Clients ask these before they write.
+    if (pathname === "/api/v1/exec") return lindbExec(request, rules, databases);
     if (pathname === "/ping") return new Response(null, { status: 204 });
     if (pathname === "/health") return Response.json({ name: "tallywire", status: "pass" });
     if (!api && method !== "POST" && method !== "PUT") return plain(404, "404 page not found");

@@ -4,7 +4,7 @@ import { type FieldTypes, typeOf } from "./field_types.ts";
 import type { Fault, Version } from "./influx_versions.ts";
 import { type Line, readLines } from "./read_lines.ts";
 import { Refusal } from "./refusal.ts";
-import type { Outcome, WriteApi } from "./types.ts";
+import type { Outcome, Rejection, WriteApi } from "./types.ts";
 
 /** The write endpoint of one version of InfluxDB. */
 export function influxApi(
@@ -36,16 +36,15 @@ export function influxApi(
     if (lost()) points.length = 0;
 
     faults.sort((a, b) => a.number - b.number);
-    return {
-      response: faults.length
-        ? version.reject(faults, points.length, query)
-        : new Response(null, { status: 204 }),
-      points,
-      rejections: faults.map(({ number, text, problem }) => ({
-        reason: `${problem}, in ${show(text)}`,
-        line: number,
-      })),
-    };
+    const rejections: Rejection[] = faults.map(({ number, text, problem }) => ({
+      reason: `${problem}, in ${show(text)}`,
+      line: number,
+    }));
+    if (lost() && parsed.length) rejections.push({ reason: "a bad line lost the whole batch" });
+    const response = faults.length
+      ? version.reject(faults, points.length, query)
+      : new Response(null, { status: 204 });
+    return { response, points, rejections };
   }
 
   function unsignedField({ fields }: PointData): string | undefined {

@@ -5,9 +5,9 @@ import { MetricListSchema } from "../gen/lindb/metrics_pb.ts";
 import type { PointData } from "../point/point_data.ts";
 import { messageOf, show } from "../point/refuse.ts";
 import { lindbLines } from "./lindb_lines.ts";
-import { LindbRules } from "./lindb_rules.ts";
+import type { LindbRules } from "./lindb_rules.ts";
 import { Refusal } from "./refusal.ts";
-import type { Outcome, ReceiverOptions, Rejection, WriteApi } from "./types.ts";
+import type { Outcome, Rejection, WriteApi } from "./types.ts";
 
 const TYPES = ["application/flatbuffer", "application/protobuf", "application/influx"];
 const MAX_FLAT_ROW = 10 * 1024;
@@ -15,10 +15,8 @@ const MAX_FLAT_ROW = 10 * 1024;
 /** LinDB's write endpoint. It drops invalid rows with a 204, and its every error is a 500. */
 export function lindbApi(
   exists: (database: string) => boolean,
-  options: ReceiverOptions,
+  rules: LindbRules,
 ): WriteApi {
-  const rules = new LindbRules(options);
-
   function write(query: URLSearchParams, headers: Headers, body: Uint8Array): Outcome {
     const database = query.get("db");
     if (!database) throw new Refusal(500, 'the parameter "db" is required');

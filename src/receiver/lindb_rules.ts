@@ -13,17 +13,17 @@ const DAY = 86_400_000;
  * refuses what the server would only rename, and which a receiver is there to check.
  */
 export class LindbRules {
-  readonly #window: Required<LindbWindow>;
-  readonly #limits: Required<LindbLimits>;
+  readonly window: Required<LindbWindow>;
+  readonly limits: Required<LindbLimits>;
 
   constructor({ window, limits }: ReceiverOptions) {
-    this.#window = withDefaults({ behind: DAY, ahead: DAY }, window);
-    this.#limits = withDefaults(DEFAULT_LIMITS, limits);
+    this.window = withDefaults({ behind: DAY, ahead: DAY }, window);
+    this.limits = withDefaults(DEFAULT_LIMITS, limits);
   }
 
   /** The first rule that a row breaks. */
   invalid({ name, namespace, tags = {}, fields = {}, histogram }: PointData): string | undefined {
-    const limits = this.#limits;
+    const limits = this.limits;
     const tagList = Object.entries(tags);
     const fieldList = Object.entries(fields);
     if (!fieldList.length && !histogram) return "it has no fields";
@@ -46,7 +46,7 @@ export class LindbRules {
   /** Says so if the row's time is outside the write window. */
   outsideWindow({ timestamp }: PointData): string | undefined {
     if (!timestamp) return;
-    const { behind, ahead } = this.#window;
+    const { behind, ahead } = this.window;
     const age = Date.now() - Number(timestamp) / (typeof timestamp === "bigint" ? 1e6 : 1);
     if (!(behind && age > behind) && !(ahead && -age > ahead)) return;
     return `its time is too far in the ${age > 0 ? "past" : "future"} for the write window, ` +

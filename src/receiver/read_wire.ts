@@ -2,7 +2,8 @@ import { messageOf } from "../point/refuse.ts";
 import { Refusal } from "./refusal.ts";
 
 /** The smallest limit in common use on the servers. */
-export const MAX_BODY = 10 * 1024 * 1024;
+const MAX_BODY = 10 * 1024 * 1024;
+const STEP = 16 * 1024;
 
 /** Reads a body and undoes its gzip, within the limit both before and after. Notes both sizes. */
 export async function readWire(
@@ -22,9 +23,19 @@ async function gunzip(bytes: Uint8Array<ArrayBuffer>): Promise<Uint8Array<ArrayB
   if (typeof DecompressionStream !== "undefined") {
     return collect(new Response(bytes).body!.pipeThrough(new DecompressionStream("gzip")));
   }
-  // Bun has the stream from 1.3.3. Here the size to check is the one that ends the gzip data.
-  checkSize(new DataView(bytes.buffer).getUint32(bytes.length - 4, true));
-  return (await import("fflate")).gunzipSync(bytes) as Uint8Array<ArrayBuffer>;
+  // Bun has the stream from 1.3.3. Small steps stop a body that inflates far past the limit.
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
+  let size = 0;
+  const inflater = new (await import("fflate")).Gunzip((chunk) => {
+    checkSize(size += chunk.length);
+    chunks.push(chunk as Uint8Array<ArrayBuffer>);
+  });
+  for (let at = 0; at < bytes.length; at += STEP) inflater.push(bytes.subarray(at, at + STEP));
+  inflater.push(new Uint8Array(), true);
+  // fflate does not notice data that stops short. Whole data ends with its inflated size.
+  const stated = bytes.length >= 20 && new DataView(bytes.buffer).getUint32(bytes.length - 4, true);
+  if (stated === false || stated > size) throw new Error("it stops short");
+  return join(chunks);
 }
 
 async function collect(
@@ -36,6 +47,10 @@ async function collect(
     checkSize(size += chunk.length);
     chunks.push(chunk);
   }
+  return join(chunks);
+}
+
+async function join(chunks: Uint8Array<ArrayBuffer>[]): Promise<Uint8Array<ArrayBuffer>> {
   return new Uint8Array(await new Blob(chunks).arrayBuffer());
 }
 

@@ -1,0 +1,79 @@
+import type { FieldValue } from "../../point/field.ts";
+import type { PointData } from "../../point/point_data.ts";
+import { Distribution } from "./distribution.ts";
+import { clip, hash, touch } from "./keep.ts";
+import type { MetricView } from "./snapshot.ts";
+
+const MAX_METRICS = 500;
+const MAX_SERIES = 20;
+/** Of tags, and of fields. */
+const MAX_PAIRS = 32;
+
+interface Metric extends Omit<MetricView, "series"> {
+  series: Map<number, Series>;
+}
+
+interface Series {
+  tags: [string, string][];
+  fields: Map<string, string>;
+  seen: number;
+}
+
+/** The latest values of the series that were written most recently. */
+export class LatestValues {
+  readonly #metrics = new Map<number, Metric>();
+
+  add(point: PointData, now: number): void {
+    const { name, database = "", namespace = "default-ns" } = point;
+    const place = namespace === "default-ns" ? database : `${database} / ${namespace}`;
+    const id = hash(JSON.stringify([place, name]));
+    const metric = touch(this.#metrics, id, MAX_METRICS, () => ({
+      id,
+      name: clip(name),
+      place: clip(place),
+      partial: false,
+      series: new Map(),
+    }));
+
+    const tags = Object.entries(point.tags ?? {}).sort(([a], [b]) => a < b ? -1 : 1);
+    const series = touch(metric.series, hash(JSON.stringify(tags)), MAX_SERIES, (): Series => {
+      metric.partial ||= metric.series.size === MAX_SERIES;
+      return {
+        tags: tags.slice(0, MAX_PAIRS).map(([key, value]) => [clip(key), clip(`${value}`)]),
+        fields: new Map(),
+        seen: now,
+      };
+    });
+    series.seen = now;
+    for (const [name, value] of Object.entries(valuesOf(point)).slice(0, MAX_PAIRS)) {
+      const key = clip(name);
+      if (value == null || (series.fields.size === MAX_PAIRS && !series.fields.has(key))) continue;
+      series.fields.set(key, textOf(value));
+    }
+  }
+
+  /** Sorted by name and then by tags, so that rows hold still. */
+  view(): MetricView[] {
+    const { compare } = new Intl.Collator("en", { numeric: true });
+    return [...this.#metrics.values()].map((metric) => ({
+      ...metric,
+      series: [...metric.series.values()].map((series) => ({
+        ...series,
+        fields: [...series.fields],
+      })).sort((a, b) => compare(`${a.tags}`, `${b.tags}`)),
+    })).sort((a, b) => compare(a.name, b.name) || compare(a.place, b.place));
+  }
+}
+
+function valuesOf({ fields = {}, histogram }: PointData): NonNullable<PointData["fields"]> {
+  if (!histogram) return fields;
+  const all = new Distribution().add(histogram);
+  const short = (value: number | null) => value && +value.toPrecision(3);
+  const [p50, p99] = [0.5, 0.99].map((q) => short(all.quantile(q)));
+  return { count: all.count, p50, p99, max: short(all.max) };
+}
+
+function textOf(value: FieldValue): string {
+  if (typeof value === "string") return `"${clip(value)}"`;
+  return `${typeof value === "object" ? value.value : value}`;
+}
