@@ -1,0 +1,20 @@
+// `deno task bench [CASE…]` runs the named cases, or all of them. docs/performance.md has the
+// method. ROUNDS sets how many times each contender runs.
+import { bundleSize } from "./bundle_size.ts";
+import { delivery } from "./delivery/mod.ts";
+import { speed } from "./speed.ts";
+import { wireSize } from "./wire_size.ts";
+
+const cases: Record<string, () => Promise<unknown>> = {
+  ...speed,
+  wire: wireSize,
+  bundle: bundleSize,
+  ...delivery,
+};
+const unknown = Deno.args.filter((name) => !(name in cases));
+if (unknown.length) {
+  console.error(`No case is named ${unknown}. The cases: ${Object.keys(cases).join(", ")}`);
+  Deno.exit(2);
+}
+for (const name of Deno.args.length ? Deno.args : Object.keys(cases)) await cases[name]();
+Deno.exit(0);
