@@ -69,7 +69,7 @@ export function lindb(options: LindbOptions): Destination {
 function judge(status: number, body: string): Verdict | undefined {
   if (status !== 500) return;
   if (/database \[.*] not found/.test(body)) return { hint: "Create it, or correct its name." };
-  if (/empty metrics|too long|content type|proto:|flat row|gzip/.test(body)) {
+  if (/empty metrics|too long|content type|proto:|flat (row|metrics)|gzip/.test(body)) {
     return { hint: 'Check "limits" and "format" against the server.' };
   }
 }

@@ -43,9 +43,9 @@ export class Courier {
   dispatch(now: number): number {
     for (const [batch, { overdue }] of this.#attempts) {
       // On Workers a request that runs out of time takes its fetches with it, and they never settle.
-      if (this.#alarm.waitUntil && now > overdue) {
-        this.#settle(batch, asWriteError("it was cut off"));
-      }
+      if (!this.#alarm.waitUntil || now <= overdue) continue;
+      batch.since = now;
+      this.#settle(batch, asWriteError("it was cut off"));
     }
     const { concurrency } = this.settings;
     const { lanes } = this.#backlog;
