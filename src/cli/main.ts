@@ -1,3 +1,4 @@
+import process from "node:process";
 import { messageOf, show } from "../point/refuse.ts";
 import { UsageError } from "./usage_error.ts";
 
@@ -40,6 +41,15 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
  * ```
  */
 export async function main(args: string[]): Promise<number> {
+  const code = await dispatch(args);
+  // The caller may end the process at once, which would cut off what a slow pipe has not taken.
+  for (const stream of [process.stdout, process.stderr]) {
+    if (stream.writableLength) await new Promise((resolve) => stream.write("", resolve));
+  }
+  return code;
+}
+
+async function dispatch(args: string[]): Promise<number> {
   const [name, ...rest] = args[0] === "help" ? [...args.slice(1), "--help"] : args;
   const load = COMMANDS.get(name);
   try {

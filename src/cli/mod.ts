@@ -11,7 +11,7 @@ import { main } from "./main.ts";
 
 export { main };
 
-if (import.meta.main ?? isNodeEntry()) main(process.argv.slice(2)).then(exit);
+if (import.meta.main ?? isNodeEntry()) main(process.argv.slice(2)).then(process.exit);
 
 /** Node 20 has no `import.meta.main`, and npm starts a command through a link. */
 function isNodeEntry(): boolean {
@@ -20,12 +20,4 @@ function isNodeEntry(): boolean {
   } catch {
     return false;
   }
-}
-
-/** Ends the process, which open input would keep alive, once a slow pipe has taken the output. */
-async function exit(code: number): Promise<void> {
-  for (const stream of [process.stdout, process.stderr]) {
-    if (stream.writableLength) await new Promise((resolve) => stream.write("", resolve));
-  }
-  process.exit(code);
 }

@@ -9,6 +9,7 @@ import {
   orMisuse,
 } from "./database_flags.ts";
 import { Input } from "./input.ts";
+import { limitMemory } from "./limit_memory.ts";
 import { MAPPING_FLAGS, MAPPING_USAGE, settingsOf } from "./mapping_flags.ts";
 import { UsageError } from "./usage_error.ts";
 import { writeInputs } from "./write_inputs.ts";
@@ -43,5 +44,5 @@ export async function main(args: string[]): Promise<number> {
   const database = values["dry-run"] ? undefined : await chooseDatabase(values, env);
   const inputs = await Promise.all(positionals.map(Input.find));
   const target = database && await openDestination(database);
-  return writeInputs(inputs, settings, target, { tags, batchSize });
+  return writeInputs(inputs, settings, target, { tags, batchSize }).finally(limitMemory());
 }

@@ -57,10 +57,13 @@ export async function writeInputs(
 
   async function* read(): AsyncGenerator<Outcome[]> {
     const reading = new Reading(settings, asFlag, (note) => report.say(`${input.name}: ${note}`));
+    let empty = true;
     for await (const outcomes of readText(input.read(), fileParser(reading, input.path), reading)) {
+      empty &&= !outcomes.length;
       yield outcomes;
       await report.flush();
     }
+    if (empty) reading.note("It has no rows");
   }
 
   function progress(): string {

@@ -17,6 +17,7 @@ export function isEmpty(cell: Cell): boolean {
 
 /** A cell as text, unless it is a list or some other object. */
 export function textOf(cell: Cell): string | undefined {
+  if (typeof cell === "string") return cell;
   if (cell instanceof Date) return cell.toJSON() ?? undefined;
   return Object(cell) !== cell || cell instanceof Numeral ? String(cell) : undefined;
 }

@@ -48,8 +48,7 @@ export class Converter {
       });
       return joinTime(parts);
     });
-    // A file that uses semicolons has one decimal mark. Elsewhere a comma may be one column's own.
-    const mark = notation.semicolons ? markOf([...values.values()].flat()) : undefined;
+    const mark = notation.delimiter ? markOf([...values.values()].flat()) : undefined;
     this.#notation = { ...notation, mark };
     for (const [column, cells] of values) column.field = this.#field(column, cells);
     this.#time = roles.time.length ? new TimeColumn(reading, times) : undefined;

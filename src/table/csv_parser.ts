@@ -106,7 +106,6 @@ export class CsvParser implements Parser {
     this.#names = cells.map((cell, i) =>
       cell.replace(/\s+/g, " ").trim() || (named.includes(`column${i + 1}`) ? `column${i + 1}` : "")
     );
-    const layout = { header: this.#names, text: true, semicolons: delimiter === ";" };
-    this.#table = new Table(this.#reading, layout);
+    this.#table = new Table(this.#reading, { header: this.#names, delimiter });
   }
 }

@@ -1,5 +1,3 @@
-import { Bytes } from "../format/bytes.ts";
-
 /** Stands in for bytes that mean nothing in the file's encoding. No real text has it alone. */
 export const UNDECODABLE = "\udfff";
 
@@ -22,12 +20,12 @@ export function isGarbled(text: string): boolean {
 
 /**
  * Turns a file's bytes into text, chunk by chunk. The first bytes show a byte-order mark or UTF-16.
- * Failing that, the first line that is not ASCII decides between UTF-8 and Windows-1252.
+ * Failing that, the first chunk that is not ASCII decides between UTF-8 and Windows-1252.
  */
 export class TextReader {
   /** The encoding, once it is known. */
   encoding: string | undefined;
-  readonly #held = new Bytes();
+  #held = new Uint8Array();
   readonly #utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
   #lenient: InstanceType<typeof TextDecoder> | undefined;
   #started = false;
@@ -39,9 +37,10 @@ export class TextReader {
 
   /** The text of `chunk`, less an unfinished line that the next call will give. */
   read(chunk: Uint8Array, last = false): string {
-    const held = this.#held;
-    held.copy(chunk);
-    let bytes = held.subarray();
+    let bytes = new Uint8Array(this.#held.length + chunk.length);
+    bytes.set(this.#held);
+    bytes.set(chunk, this.#held.length);
+    this.#held = bytes;
     if (!this.#started) {
       if (bytes.length < 4 && !last) return "";
       this.#started = true;
@@ -50,11 +49,8 @@ export class TextReader {
       bytes = bytes.subarray(markLength);
     }
     const end = last || this.encoding?.startsWith("utf-16") ? bytes.length : safeEnd(bytes);
-    const text = this.#decode(bytes.subarray(0, end), last);
-    const rest = bytes.slice(end);
-    held.length = 0;
-    held.copy(rest);
-    return text;
+    this.#held = bytes.subarray(end);
+    return this.#decode(bytes.subarray(0, end), last);
   }
 
   #decode(bytes: Uint8Array, last: boolean): string {
@@ -64,13 +60,14 @@ export class TextReader {
       if (text.length < bytes.length) this.encoding = "utf-8";
       return text;
     } catch {
+      this.encoding ??= isMostlyUtf8(bytes) ? "utf-8" : "windows-1252";
+      if (this.encoding !== "utf-8") return this.#decodeLeniently(bytes, last);
       // Halving finds the lines at fault.
       const middle = bytes.length >> 1;
       const cut = bytes.lastIndexOf(10, middle - 1) + 1 || bytes.indexOf(10, middle) + 1;
       if (cut && cut < bytes.length) {
         return this.#decode(bytes.subarray(0, cut), last) + this.#decode(bytes.subarray(cut), last);
       }
-      this.encoding ??= "windows-1252";
       return this.#decodeLeniently(bytes, true);
     }
   }
@@ -92,6 +89,12 @@ function sniff([a, b, c, d]: Uint8Array): [string?, number?] {
   if (a && b === 0 && c && d === 0) return ["utf-16le"];
   if (a === 0 && b && c === 0 && d) return ["utf-16be"];
   return [];
+}
+
+/** Text in Windows-1252 is seldom valid UTF-8 by chance, so this is UTF-8 with a stray byte. */
+function isMostlyUtf8(bytes: Uint8Array): boolean {
+  const beyondAscii = new TextDecoder().decode(bytes).match(/\P{ASCII}/gu) ?? [];
+  return beyondAscii.filter((character) => character === "\ufffd").length * 2 <= beyondAscii.length;
 }
 
 /** Where to cut: after the last line end or, in a very long line, before its last character. */

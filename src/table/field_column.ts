@@ -8,12 +8,10 @@ import { type Reading, UnclearError } from "./reading.ts";
 
 /** What is known about how a table writes its cells. */
 export interface Notation {
-  /** Every cell is text, so `12` and `true` stand for a number and a boolean. */
-  text?: boolean;
-  /** The decimal mark of a column that does not show its own. */
+  /** What parts the cells of CSV. There every cell is text, and `12` stands for a number. */
+  delimiter?: string;
+  /** The decimal mark that the table as a whole shows. */
   mark?: DecimalMark;
-  /** Semicolons part the cells, as they do where the comma is the decimal mark. */
-  semicolons?: boolean;
 }
 
 /** How programs write a missing value. In a column of text, most of these could be meant. */
@@ -43,7 +41,16 @@ export class FieldColumn {
     this.#notation = notation;
     this.#declared = type !== undefined;
     this.#type = type ?? this.#commonType(sample);
-    this.#mark = reading.settings.decimal ?? markOf(sample) ?? notation.mark;
+    // Where commas part the cells, a decimal comma may be one column's own habit.
+    const shared = notation.mark === notation.delimiter ? undefined : notation.mark;
+    this.#mark = reading.settings.decimal ?? markOf(sample) ?? shared;
+    const quoted = !type && this.#type === "string" &&
+      sample.every((cell) => PLAIN.test(`${textOf(cell)}`));
+    if (quoted) {
+      reading.note(
+        `${show(key)} is quoted, so it is text unless ${reading.spell("types")} says otherwise`,
+      );
+    }
   }
 
   /** A cell's value, or nothing if it is missing. Throws the reason if it is not of the type. */
@@ -54,7 +61,9 @@ export class FieldColumn {
     const text = textOf(isWrapped(cell) ? cell.value : cell) ??
       refusePart("field", this.#key, "is a list or an object, not a number, text or a boolean");
     if (type === "string") {
-      return this.#notation.text && !this.#declared && MISSING_TEXT.test(text) ? undefined : text;
+      return this.#notation.delimiter && !this.#declared && MISSING_TEXT.test(text)
+        ? undefined
+        : text;
     }
     if (type === "boolean") {
       const match = BOOLEAN.exec(text);
@@ -70,8 +79,9 @@ export class FieldColumn {
 
   #digits(text: string): string | undefined {
     if (this.#mark) return plainNumber(text, this.#mark);
-    const { semicolons } = this.#notation;
-    if (!semicolons && PLAIN.test(text)) return text;
+    // Files have semicolons because the comma is taken.
+    const semicolons = this.#notation.delimiter === ";";
+    if (!semicolons && this.#notation.mark !== "," && PLAIN.test(text)) return text;
     const point = plainNumber(text, ".");
     const comma = plainNumber(text, ",");
     if (!point || !comma || point === comma) return point ?? comma;
@@ -123,7 +133,7 @@ export class FieldColumn {
 
   #typeOf(cell: Cell): ColumnType | undefined {
     if (isEmpty(cell)) return undefined;
-    if (typeof cell === "string" && this.#notation.text) {
+    if (typeof cell === "string" && this.#notation.delimiter) {
       if (MISSING.test(cell)) return undefined;
       if (looksNumeric(cell) || /^[+-]?inf(inity)?$/i.test(cell)) return "float";
       return /^(true|false)$/i.test(cell) ? "boolean" : "string";

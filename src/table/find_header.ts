@@ -32,7 +32,8 @@ export function findHeader(lines: string[], settings: Settings): Header | undefi
     const width = commonest(rows.map(({ cells }) => widthOf(cells)));
     const ranked = rows.map((row) => {
       const names = new Set(row.cells.map(fold));
-      const filled = row.cells.filter(Boolean).length;
+      // pandas and R leave the first column, their index, without a name.
+      const filled = row.cells.filter((cell, i) => cell || !i).length;
       const wide = row.cells.length >= width && filled * 2 > width && !row.cells[0].startsWith("#");
       const matches = [...named].filter((name) => names.has(name)).length;
       const timed = wide && row.cells.some(isUsualTime) && !row.cells.some(isValue);

@@ -21,7 +21,7 @@ const MONTHS =
   "january february march april may june july august september october november december"
     .split(" ");
 
-const ISO = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)(?:\.(\d+))?(Z|[+-]\d\d:\d\d)?$/;
+const ISO = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-]\d\d:\d\d)?$/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[t _]?(\d\d)(\d\d)(\d\d)(?=$|\D))?/;
 const DATE = /^(\d{1,4}|[a-z]+)([-/., ]+)(\d\d?|[a-z]+)[-/., ]+(\d{1,4})\.?(?=$|[t_:, ])/;
@@ -33,8 +33,7 @@ const ZONE =
 
 /** Reads the common spellings of a date and time. Nothing, if `text` is not a real one. */
 export function parseDate(text: string): WrittenTime | undefined {
-  const iso = ISO.exec(text);
-  if (iso) return assemble(dayOf(+iso[1], +iso[2], +iso[3]), iso.slice(4, 8), iso[8]);
+  if (ISO.test(text)) return parseIso(text);
   if (text.length > 100) return undefined;
 
   const plain = text.toLowerCase().replace(/\s+/g, " ").replace(WEEKDAY, "")
@@ -46,25 +45,47 @@ export function parseDate(text: string): WrittenTime | undefined {
   const date = DATE.exec(spelled);
   if (!date) return undefined;
   const rest = spelled.slice(date[0].length);
-  const [matched = "", ...clock] = CLOCK.exec(rest) ?? [];
-  const zone = ZONE.exec(rest.slice(matched.length));
-  if (!zone) return undefined;
-  return assemble(daysOf(date[1], date[3], date[4], date[2]), clock, zone[1], zone[2]);
+  const [clock = "", hour = 0, minute = 0, second = 0, fraction = "", half] = CLOCK.exec(rest) ??
+    [];
+  const zone = ZONE.exec(rest.slice(clock.length));
+  if (!zone || (half && +hour > 12)) return undefined;
+  return assemble(
+    daysOf(date[1], date[3], date[4], date[2]),
+    clockOf(half ? +hour % 12 + (half === "p" ? 12 : 0) : +hour, +minute, +second),
+    +fraction.padEnd(9, "0").slice(0, 9),
+    zone[1],
+    zone[2],
+  );
+}
+
+/** The usual spelling, read by position: it is most of the work in a large file. */
+function parseIso(text: string): WrittenTime | undefined {
+  const pair = (at: number) => text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 48 * 11;
+  let ns = 0;
+  let end = 19;
+  if (text[end] === ".") {
+    for (let unit = 1e8; text.charCodeAt(++end) >> 4 === 3; unit /= 10) {
+      ns += (text.charCodeAt(end) - 48) * unit;
+    }
+  }
+  const day = dayOf(pair(0) * 100 + pair(2), pair(5), pair(8));
+  return assemble(day, clockOf(pair(11), pair(14), pair(17)), ns, text.slice(end));
 }
 
 function assemble(
   day: WrittenTime["day"] | undefined,
-  [hour = "0", minute = "0", second = "0", fraction, half]: (string | undefined)[],
-  zone: string | undefined,
+  clock: number | undefined,
+  ns: number,
+  zone = "",
   abbreviation?: string,
 ): WrittenTime | undefined {
-  const offset = zone === "Z" ? 0 : readOffset(zone ?? "");
-  if (day === undefined || (zone && offset === undefined)) return undefined;
-  if (+hour > (half ? 12 : 23) || +minute > 59 || +second > 59) return undefined;
-  const hours = half ? +hour % 12 + (half === "p" ? 12 : 0) : +hour;
-  const clock = ((hours * 60 + +minute) * 60 + +second) * 1000;
-  const ns = fraction ? +fraction.padEnd(9, "0").slice(0, 9) : 0;
-  return { day, clock, ns, offset, abbreviation };
+  const offset = zone === "Z" ? 0 : readOffset(zone);
+  const real = day !== undefined && clock !== undefined && (!zone || offset !== undefined);
+  return real ? { day, clock, ns, offset, abbreviation } : undefined;
+}
+
+function clockOf(hour: number, minute: number, second: number): number | undefined {
+  if (hour < 24 && minute < 60 && second < 60) return ((hour * 60 + minute) * 60 + second) * 1000;
 }
 
 function daysOf(

@@ -16,6 +16,7 @@ export function splitCells(delimiter: string): Pick<Grammar<string[]>, "parse" |
   return {
     opening: '"',
     parse(text) {
+      if (!text.includes('"')) return text.split(delimiter).map((cell) => cell.trim());
       // Papa Parse would take a quote after a space for part of the text.
       const tight = padding.test(text)
         ? text.replace(cell, (_, quoted, bare) => quoted ?? bare.trimEnd())
