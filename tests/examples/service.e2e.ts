@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { decode, encode } from "@msgpack/msgpack";
 import { needs, startInflux } from "../support/databases.ts";
 import { freePort } from "../support/http.ts";
 import { root, runtimes, start, until } from "../support/runtimes.ts";
 import { startWorker } from "../support/workerd.ts";
+import { alias } from "./alias.ts";
 
 const example = `${root}examples/service`;
 const skip = needs("influxd");
@@ -21,15 +21,10 @@ async function startProcess(runtime, env) {
   return { ...running, url };
 }
 
-function startExampleWorker(env) {
-  const { name, exports } = JSON.parse(readFileSync(`${root}deno.json`, "utf8"));
-  const alias = Object.entries(exports).map(([key, file]) => [name + key.slice(1), root + file]);
-  return startWorker(`${example}/worker.ts`, env, { alias: Object.fromEntries(alias) });
-}
-
 const starters = {
   deno: (env) => startProcess("deno", env),
-  workerd: startExampleWorker,
+  bun: (env) => startProcess("bun", env),
+  workerd: (env) => startWorker(`${example}/worker.ts`, env, { alias }),
 };
 
 for (const [runtime, startService] of Object.entries(starters)) {
