@@ -4,8 +4,4 @@
 import process from "node:process";
 import { main } from "@tallywire/tallywire/cli";
 
-const code = await main(process.argv.slice(2));
-for (const stream of [process.stdout, process.stderr]) {
-  if (stream.writableLength) await new Promise((resolve) => stream.write("", resolve));
-}
-process.exit(code);
+process.exit(await main(process.argv.slice(2)));
