@@ -20,11 +20,22 @@ export function escapes(special: string, bare?: boolean): Escapes {
 /** The table of the binary formats, which escape nothing. */
 export const VERBATIM: Escapes = /* @__PURE__ */ escapes("");
 
+/** A few bytes that are copied often. Four at a time is faster than one, and than calling `set`. */
+export interface Snippet {
+  readonly words: Int32Array;
+  readonly size: number;
+}
+
 /** A growing buffer that points are encoded into. */
 export class Bytes {
-  array: Uint8Array<ArrayBuffer> = new Uint8Array(256);
-  view: DataView = new DataView(this.array.buffer);
+  array: Uint8Array<ArrayBuffer>;
+  view: DataView;
   length = 0;
+
+  constructor(capacity = 256) {
+    this.array = new Uint8Array(capacity);
+    this.view = new DataView(this.array.buffer);
+  }
 
   /** Makes room for `size` more bytes and returns the array to write them to. */
   reserve(size: number): Uint8Array {
@@ -52,12 +63,25 @@ export class Bytes {
     this.length += 8;
   }
 
-  /** Appends a copy of `source`. For the few bytes of a key, a loop beats `set`. */
   copy(source: Uint8Array): void {
-    const array = this.reserve(source.length);
-    let at = this.length;
-    for (let i = 0; i < source.length; i++) array[at++] = source[i];
-    this.length = at;
+    this.reserve(source.length).set(source, this.length);
+    this.length += source.length;
+  }
+
+  /** Appends a snippet. Its last word may reach past its end, where later bytes overwrite it. */
+  paste({ words, size }: Snippet): void {
+    this.reserve(size + 3);
+    const { view, length } = this;
+    for (let i = 0; i < words.length; i++) view.setInt32(length + i * 4, words[i], true);
+    this.length = length + size;
+  }
+
+  /** The contents, ready to be pasted. */
+  toSnippet(): Snippet {
+    this.reserve(3);
+    const words = [];
+    for (let at = 0; at < this.length; at += 4) words.push(this.view.getInt32(at, true));
+    return { words: Int32Array.from(words), size: this.length };
   }
 
   /** Appends a copy of bytes written earlier. */

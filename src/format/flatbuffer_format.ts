@@ -123,7 +123,7 @@ function vector(out: Bytes, slot: number, count: number, itemSize: number): numb
 function string(out: Bytes, slot: number, value: string | Key): string | undefined {
   align(out, 4);
   const start = link(out, slot, 4);
-  const problem = typeof value === "string" ? out.text(value) : void out.copy(value.bytes);
+  const problem = typeof value === "string" ? out.text(value) : void out.paste(value.snippet);
   out.view.setUint32(start, out.length - start - 4, true);
   out.byte(0);
   return problem;

@@ -1,7 +1,7 @@
 import type { HistogramData, PointData } from "../point/point_data.ts";
 import { refuse, show } from "../point/refuse.ts";
 import type { Instant } from "../point/time.ts";
-import type { Bytes } from "./bytes.ts";
+import type { Bytes, Snippet } from "./bytes.ts";
 
 /** A wire format: `protobufFormat`, `flatbufferFormat` or `lineFormat`. */
 export interface Format {
@@ -31,7 +31,7 @@ export type Role = "name" | "tag key" | "field name";
 /** A name or key that has been checked and encoded. */
 export interface Key {
   readonly text: string;
-  readonly bytes: Uint8Array;
+  readonly snippet: Snippet;
   /** Where the row keeps this key's value. */
   readonly index: number;
 }

@@ -1,4 +1,4 @@
-import { Bytes } from "./bytes.ts";
+import { Bytes, type Snippet } from "./bytes.ts";
 import { type Codec, type Key, refusePart, type Role } from "./format.ts";
 
 /** Roughly the most memory one cache holds before it starts again, in bytes. */
@@ -14,7 +14,7 @@ export class KeyPath implements Key {
 
   constructor(
     readonly text: string,
-    readonly bytes: Uint8Array,
+    readonly snippet: Snippet,
     readonly index: number,
     readonly parent?: KeyPath,
   ) {}
@@ -42,7 +42,7 @@ export class KeyCache {
   /** The empty sequence. */
   start(): KeyPath {
     if (this.#size > CAPACITY) {
-      this.#root = new KeyPath("", new Uint8Array(), this.#defaults.length - 1);
+      this.#root = new KeyPath("", new Bytes().toSnippet(), this.#defaults.length - 1);
       this.#size = 0;
     }
     return this.#root;
@@ -79,6 +79,6 @@ export class KeyCache {
     const out = new Bytes();
     this.#codec.key(out, text, this.#role);
     this.#size += NODE_OVERHEAD + out.length * 2;
-    return new KeyPath(text, out.subarray().slice(), index, parent);
+    return new KeyPath(text, out.toSnippet(), index, parent);
   }
 }

@@ -23,7 +23,7 @@ export function lineCodec(precision: Precision = "ns", stamped = true): Codec {
     key: writeKey,
     encode(out, row) {
       const start = out.length;
-      out.copy(row.name.bytes);
+      out.paste(row.name.snippet);
       if (row.histogram) return writeHistogram(out, row, start, row.histogram, end);
       writeTags(out, row, 0, row.tags.length);
       writeFields(out, row, start);
@@ -55,7 +55,7 @@ function writeKey(out: Bytes, text: string, role: Role): void {
 function writeTags(out: Bytes, { tags, tagValues }: Row, from: number, to: number): void {
   for (let i = from; i < to; i++) {
     const key = tags[i];
-    out.copy(key.bytes);
+    out.paste(key.snippet);
     const problem = out.text(tagValues[key.index], KEY);
     if (problem) refusePart("tag", key.text, problem);
   }
@@ -66,9 +66,9 @@ function writeFields(out: Bytes, { fields, kinds, values }: Row, start: number):
   let multiline: string | undefined;
   for (let i = 0; i < fields.length; i++) {
     const key = fields[i], kind = kinds[i], value = values[i];
-    if (key.bytes.length - 1 > room) refuseLongKey();
+    if (key.snippet.size - 1 > room) refuseLongKey();
     out.byte(i ? COMMA : SPACE);
-    out.copy(key.bytes);
+    out.paste(key.snippet);
     if (kind < INT) writeFloat(out, value as number);
     else if (kind === BOOLEAN) out.text(value ? "true" : "false");
     else if (kind === STRING) {

@@ -20,40 +20,53 @@ const codec: Codec = {
 /** LinDB's protobuf messages: the default for `lindb`, and the fastest of the formats. */
 export const protobufFormat: Format = codec;
 
+/** A key with all that surrounds it up to its value, and blanks for what is not yet known. */
 function writeKey(out: Bytes, text: string, role: Role): void {
-  const start = open(out, role === "name" ? 2 : 1);
+  const [message, key] = role === "name" ? [2, 2] : [role === "tag key" ? 4 : 6, 1];
+  open(out, message);
+  const start = open(out, key);
   const problem = out.text(text);
   if (problem) refusePart(role, text, problem);
   close(out, start);
+  if (role === "tag key") open(out, 2);
+  else out.byte((role === "name" ? 3 : 2) << 3 | VARINT);
 }
 
 // The namespace is left out, because the server replaces it with the request's.
 function writeMetric(out: Bytes, row: Row): void {
   const { tags, tagValues, fields, kinds, values } = row;
-  const metric = open(out, 2);
-  out.copy(row.name.bytes);
-  out.byte(3 << 3 | VARINT);
-  out.length = putVarint(out.reserve(8), out.length, row.ms);
+  const metric = out.length + 2;
+  out.paste(row.name.snippet);
+  writeTime(out, row.ms);
   for (let i = 0; i < tags.length; i++) {
     const key = tags[i];
-    const tag = open(out, 4);
-    out.copy(key.bytes);
-    const value = open(out, 2);
+    const tag = out.length + 2;
+    out.paste(key.snippet);
+    const value = out.length;
     const problem = out.text(tagValues[key.index]);
     if (problem) refusePart("tag", key.text, problem);
     close(out, value);
     close(out, tag);
   }
   for (let i = 0; i < fields.length; i++) {
-    const field = open(out, 6);
-    out.copy(fields[i].bytes);
-    out.byte(2 << 3 | VARINT);
+    const field = out.length + 2;
+    out.paste(fields[i].snippet);
     out.byte(kinds[i] > FIRST ? LAST : kinds[i]);
-    writeDouble(out, 4, Number(values[i]));
+    writeDouble(out, 4, +(values[i] as number));
     close(out, field);
   }
   if (row.histogram) writeHistogram(out, row.histogram);
   close(out, metric);
+}
+
+/** A varint too large for bit operations, so it is written as 28 bits and the rest. */
+function writeTime(out: Bytes, ms: number): void {
+  const array = out.reserve(8);
+  const high = ms / 2 ** 28 | 0;
+  const low = ms - high * 2 ** 28 | 0;
+  let at = out.length;
+  if (high) { for (let shift = 0; shift < 28; shift += 7) array[at++] = low >> shift | 128; }
+  out.length = putVarint(array, at, high || low);
 }
 
 function writeHistogram(out: Bytes, histogram: HistogramData): void {
@@ -73,7 +86,7 @@ function writeHistogram(out: Bytes, histogram: HistogramData): void {
 }
 
 function writeDouble(out: Bytes, field: number, value: number): void {
-  if (Object.is(value, 0)) return;
+  if (value === 0 && 1 / value > 0) return;
   out.byte(field << 3 | DOUBLE);
   out.double(value);
 }
@@ -97,9 +110,9 @@ function close(out: Bytes, start: number): void {
   putVarint(out.array, start - 1, size);
 }
 
-/** Writes a whole number from 0 to 2^53 and returns where it ends. */
+/** Writes a whole number below 2^31 and returns where it ends. */
 function putVarint(array: Uint8Array, at: number, value: number): number {
-  for (; value > 127; value = Math.floor(value / 128)) array[at++] = value & 127 | 128;
+  for (; value > 127; value >>= 7) array[at++] = value | 128;
   array[at] = value;
   return at + 1;
 }

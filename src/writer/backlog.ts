@@ -19,6 +19,8 @@ export class Backlog {
   settings!: Settings;
   readonly #ledger: Ledger;
   #recent: Lane | undefined;
+  /** The next batch is likely as big as the last, and one allocation is cheaper than growing. */
+  #lastSize = 0;
 
   constructor(ledger: Ledger) {
     this.#ledger = ledger;
@@ -39,7 +41,7 @@ export class Backlog {
    */
   add(row: Row, codec: Codec): boolean {
     const lane = this.#lane(row);
-    const batch = lane.open ??= new Batch(lane, codec);
+    const batch = lane.open ?? this.#open(lane, codec);
     const { out } = batch;
     const start = out.length;
     try {
@@ -110,11 +112,19 @@ export class Backlog {
     return this.#recent = lane;
   }
 
+  #open(lane: Lane, codec: Codec): Batch {
+    const capacity = 256 + Math.ceil(this.#lastSize * 1.05);
+    this.#lastSize = 0;
+    return lane.open = new Batch(lane, codec, capacity);
+  }
+
   #seal(lane: Lane): void {
     const batch = lane.open;
     lane.open = undefined;
     if (!batch?.count) return;
-    batch.out.resize(batch.out.length);
+    const { out } = batch;
+    if (out.array.length > out.length * 1.1) out.resize(out.length);
+    this.#lastSize = out.length;
     batch.round = this.round;
     lane.queue.push(batch);
   }
@@ -139,7 +149,7 @@ export class Backlog {
     ) {
       this.release();
     }
-    (lane.open ??= new Batch(lane, codec)).add(point, ms);
+    (lane.open ?? this.#open(lane, codec)).add(point, ms);
     return true;
   }
 

@@ -10,7 +10,7 @@ export interface Target {
 
 /** Encoded points that travel together, with the state of their delivery. */
 export class Batch {
-  readonly out: Bytes = new Bytes();
+  readonly out: Bytes;
   /** Where each point starts in `out`, then where the last one ends. */
   readonly #edges = [0];
   /** How many points have been dropped from the front. */
@@ -26,7 +26,9 @@ export class Batch {
   since = Infinity;
   retryAt = 0;
 
-  constructor(readonly target: Target, readonly codec: Codec) {}
+  constructor(readonly target: Target, readonly codec: Codec, capacity?: number) {
+    this.out = new Bytes(capacity);
+  }
 
   get count(): number {
     return this.#edges.length - 1 - this.#dropped;
