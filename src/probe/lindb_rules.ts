@@ -6,14 +6,23 @@ import type { Server } from "./server.ts";
 
 /** What one LinDB database takes. */
 export interface LindbRules {
+  schema: Schema;
   window: Required<LindbWindow>;
   /** Absent if the server would not say. */
   limits: Required<LindbLimits> | undefined;
 }
 
-interface Schema {
+/** A database's entry in the reply to `show schemas`. */
+export interface Schema {
   name?: string;
-  option?: { behind?: string; ahead?: string };
+  numOfShard?: number;
+  replicaFactor?: number;
+  option?: {
+    behind?: string;
+    ahead?: string;
+    autoCreateNS?: boolean;
+    intervals?: { interval: string; retention: string }[];
+  };
 }
 
 /** Reads a database's own write window and limits. Rejects with the reason, in plain words. */
@@ -30,6 +39,7 @@ export async function readLindbRules(server: Server): Promise<LindbRules> {
   }
   const { status, json: toml } = await server.exec("show limit", database);
   return {
+    schema,
     window,
     limits: status === 200 && typeof toml === "string" ? limitsOf(toml) : undefined,
   };
@@ -66,14 +76,4 @@ export function describeSkew(skew: number): string {
 /** A window in words. */
 export function describeWindow({ behind, ahead }: Required<LindbWindow>): string {
   return `${showDuration(behind)} behind and ${showDuration(ahead)} ahead`;
-}
-
-/** How to make a database take older rows. `behead` is LinDB's own spelling. */
-export function howToWiden(database: string, rules: LindbRules): string {
-  return `The write window of ${database} is ${describeWindow(rules.window)}. ` +
-    `For a backfill, widen it with "behead" (or "ahead"), and keep the retention as long:\n` +
-    `  create database ${database} with (numofshard: 1, replicafactor: 1, behead: 1y) ` +
-    "rollup ((interval: 10s, retention: 1y))\n" +
-    "Keep the database's other settings, and then restart LinDB's brokers: " +
-    "until then they go by the old window, and drop rows without a word.";
 }

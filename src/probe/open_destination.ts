@@ -1,7 +1,8 @@
 import type { Destination } from "../destination/destination.ts";
 import { lindb } from "../destination/lindb.ts";
 import { type Database, destinationOf } from "../writer/env_database.ts";
-import { howToWiden, localWindow, readLindbRules } from "./lindb_rules.ts";
+import { howToWiden } from "./how_to_widen.ts";
+import { localWindow, readLindbRules } from "./lindb_rules.ts";
 import { Server } from "./server.ts";
 
 /** A destination for old data, with what to tell a user whose rows fall outside its window. */
@@ -18,6 +19,6 @@ export async function openDestination(database: Database): Promise<Opened> {
   const window = localWindow(rules, server.skew);
   return {
     destination: lindb({ ...database.options, window, limits: rules.limits }),
-    windowAdvice: howToWiden(database.options.database, rules),
+    windowAdvice: howToWiden(rules),
   };
 }

@@ -87,7 +87,7 @@ export class CsvParser implements Parser {
     // Files that were joined repeat their header.
     if (!width || header.every((name, i) => name === cells[i])) return;
     if (width > header.length || cells.length < widthOf(header)) {
-      if (text.startsWith("#")) return;
+      if (text[0] === "#" && (width === 1 || text[1] === " ")) return;
       return `it has ${cells.length} cell${
         cells.length > 1 ? "s" : ""
       }, and the header ${header.length}`;

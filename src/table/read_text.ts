@@ -65,4 +65,8 @@ function checkIsText(bytes: Uint8Array): void {
   const start = String.fromCharCode(...bytes.subarray(0, 8));
   const found = NOT_TEXT.find(([mark]) => start.startsWith(mark));
   if (found) throw new TypeError(found[1]);
+  // UTF-16 is full of small bytes, but mostly has a mark or, like this, a zero in its first two.
+  if (bytes[0] >= 0xfe || !bytes[0] || !bytes[1]) return;
+  const controls = bytes.subarray(0, 1024).filter((byte) => byte < 9 || (byte > 13 && byte < 27));
+  if (controls.length > 32) throw new TypeError("It is not text");
 }

@@ -162,6 +162,7 @@ test("a file that does not fit the mapping is one error that names the cause", a
   await assert.rejects(read("v,v\n1,2"), /two columns are named "v"/);
   await assert.rejects(read("2026-01-31,a,1\n2026-02-01,b,2"), /Line 1 holds values/);
   await assert.rejects(read(utf8("PK\x03\x04\x14")), /spreadsheet: unpack it, or save it as CSV/);
+  await assert.rejects(read(Uint8Array.from({ length: 999 }, (_, i) => i + 1)), /not text/);
 });
 
 test("a file with no rows gives no points", async () => {
