@@ -60,7 +60,8 @@ export function lindbCodec(
   }
 
   function checkNamespace(text: string): void {
-    const problem = new Bytes().text(text) ?? piped(text) ??
+    new Bytes().text(text, "namespace");
+    const problem = piped(text) ??
       overLong(text, limits.maxNamespaceLength);
     if (problem) refusePart("namespace", text, problem);
   }

@@ -6,8 +6,9 @@ import type { HistogramData } from "../point/point_data.ts";
 import { refuse } from "../point/refuse.ts";
 import type { Bytes } from "./bytes.ts";
 import { decodeFlatbuffers } from "./decode_flatbuffers.ts";
-import { type Codec, FIRST, type Format, type Key, LAST, refusePart, type Row } from "./format.ts";
+import { type Codec, FIRST, type Format, type Key, LAST, type Row } from "./format.ts";
 import { fromMetric } from "./from_metric.ts";
+import { putSnippet } from "./put.ts";
 
 /** One row over this size makes LinDB fail the whole request. */
 const MAX_ROW = 10 * 1024;
@@ -21,10 +22,7 @@ const COMPOUND_FIELD = [16, 48, 8, 16, 24, 32, 4, 40];
 
 const codec: Codec = {
   contentType: "application/flatbuffer",
-  key(out, text, role) {
-    const problem = out.text(text);
-    if (problem) refusePart(role, text, problem);
-  },
+  key: (out, text, role) => out.text(text, role),
   encode: writeMetric,
   decode: (body) => decodeFlatbuffers(body).map(fromMetric),
 };
@@ -57,8 +55,7 @@ function writeMetric(out: Bytes, row: Row): void {
   for (let i = 0; i < tags.length; i++) {
     const tag = table(out, tagList + i * 4, keyValue, 4);
     string(out, tag + 4, tags[i]);
-    const problem = string(out, tag + 8, row.tagValues[tags[i].index]);
-    if (problem) refusePart("tag", tags[i].text, problem);
+    string(out, tag + 8, row.tagValues[tags[i].index], tags[i].text);
   }
 
   if (histogram) writeHistogram(out, metric + 24, histogram);
@@ -119,14 +116,17 @@ function vector(out: Bytes, slot: number, count: number, itemSize: number): numb
   return start + 4;
 }
 
-/** Appends a string and points `slot` at it, or returns why it cannot be stored. */
-function string(out: Bytes, slot: number, value: string | Key): string | undefined {
+/** Appends a string and points `slot` at it. */
+function string(out: Bytes, slot: number, value: string | Key, tag = ""): void {
   align(out, 4);
   const start = link(out, slot, 4);
-  const problem = typeof value === "string" ? out.text(value) : void out.paste(value.snippet);
+  if (typeof value === "string") out.text(value, "tag", tag);
+  else {
+    out.reserve(value.size + 3);
+    out.length = putSnippet(out.view, out.length, value);
+  }
   out.view.setUint32(start, out.length - start - 4, true);
   out.byte(0);
-  return problem;
 }
 
 function link(out: Bytes, slot: number, size: number): number {

@@ -1,7 +1,8 @@
 import type { HistogramData, PointData } from "../point/point_data.ts";
 import { refuse, show } from "../point/refuse.ts";
 import type { Instant } from "../point/time.ts";
-import type { Bytes, Snippet } from "./bytes.ts";
+import type { Bytes } from "./bytes.ts";
+import type { Snippet } from "./put.ts";
 
 /** A wire format: `protobufFormat`, `flatbufferFormat` or `lineFormat`. */
 export interface Format {
@@ -28,10 +29,12 @@ export interface Codec extends Format {
 /** What a piece of text is to its point, in the words of an error message. */
 export type Role = "name" | "tag key" | "field name";
 
+export type Part = Role | "tag" | "field" | "namespace";
+
 /** A name or key that has been checked and encoded. */
-export interface Key {
+export interface Key extends Snippet {
   readonly text: string;
-  readonly snippet: Snippet;
+
   /** Where the row keeps this key's value. */
   readonly index: number;
 }
@@ -47,6 +50,8 @@ export interface Row extends Instant {
   kinds: number[];
   values: (number | bigint | boolean | string)[];
   histogram: HistogramData | undefined;
+  /** More bytes than any codec needs for the name, tags, fields and time. */
+  room: number;
   /** Whether the point came with a time of its own. */
   dated: boolean;
   database: string | undefined;
@@ -66,7 +71,7 @@ export const TYPES = ["", "last", "sum", "min", "max", "first", "int", "uint"] a
 
 /** Refuses the point because of one of its parts: `field "load" is NaN`. */
 export function refusePart(
-  role: Role | "tag" | "field" | "namespace",
+  role: Part,
   key: string,
   rule: string,
 ): never {

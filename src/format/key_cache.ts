@@ -1,4 +1,4 @@
-import { Bytes, type Snippet } from "./bytes.ts";
+import { Bytes } from "./bytes.ts";
 import { type Codec, type Key, refusePart, type Role } from "./format.ts";
 
 /** Roughly the most memory one cache holds before it starts again, in bytes. */
@@ -7,6 +7,8 @@ const NODE_OVERHEAD = 300;
 
 /** A sequence of keys, named by its last one. */
 export class KeyPath implements Key {
+  readonly words: readonly number[];
+  readonly size: number;
   /** The step taken last time, which is nearly always the one taken next. */
   recent: KeyPath | undefined;
   next: Map<string, KeyPath> | undefined;
@@ -14,10 +16,13 @@ export class KeyPath implements Key {
 
   constructor(
     readonly text: string,
-    readonly snippet: Snippet,
+    encoded: Bytes,
     readonly index: number,
     readonly parent?: KeyPath,
-  ) {}
+  ) {
+    this.words = encoded.toWords();
+    this.size = encoded.length;
+  }
 }
 
 /**
@@ -42,7 +47,7 @@ export class KeyCache {
   /** The empty sequence. */
   start(): KeyPath {
     if (this.#size > CAPACITY) {
-      this.#root = new KeyPath("", new Bytes().toSnippet(), this.#defaults.length - 1);
+      this.#root = new KeyPath("", new Bytes(), this.#defaults.length - 1);
       this.#size = 0;
     }
     return this.#root;
@@ -79,6 +84,6 @@ export class KeyCache {
     const out = new Bytes();
     this.#codec.key(out, text, this.#role);
     this.#size += NODE_OVERHEAD + out.length * 2;
-    return new KeyPath(text, out.toSnippet(), index, parent);
+    return new KeyPath(text, out, index, parent);
   }
 }

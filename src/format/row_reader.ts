@@ -9,6 +9,7 @@ import {
   BOOLEAN,
   type Codec,
   INT,
+  type Key,
   LAST,
   refusePart,
   type Row,
@@ -18,6 +19,9 @@ import {
 } from "./format.ts";
 import { KeyCache } from "./key_cache.ts";
 
+/** Room beside each key for its framing and a number, or for the timestamp beside the name. */
+const SPARE_ROOM = 32;
+
 /** Checks points against the rules that every format shares, and lays them out for a codec. */
 export class RowReader {
   readonly codec: Codec;
@@ -25,6 +29,7 @@ export class RowReader {
   readonly #tags: KeyCache;
   readonly #fields: KeyCache;
   readonly #defaults: string[] = [];
+  #defaultRoom = 0;
   /** Absent during a read, when a getter on the point could write another one. */
   #spare: Row | undefined;
 
@@ -35,6 +40,7 @@ export class RowReader {
       if (!text) continue;
       keys.push(key);
       this.#defaults.push(text);
+      this.#defaultRoom += (key.length + text.length) * 3 + SPARE_ROOM;
     }
     this.codec = codec;
     this.#names = new KeyCache(codec, "name");
@@ -49,8 +55,8 @@ export class RowReader {
     this.#spare = undefined;
     const { histogram, timestamp, database, namespace } = point;
     row.name = this.#names.step(this.#names.start(), point.name);
-    this.#readTags(row, point.tags);
-    this.#readFields(row, point.fields);
+    row.room = roomFor(row.name, "") + this.#readTags(row, point.tags) +
+      this.#readFields(row, point.fields);
 
     if (histogram) {
       if (row.fields.length) refuse("it has both fields and a histogram");
@@ -73,7 +79,8 @@ export class RowReader {
     this.codec.encode(new Bytes(), this.read(point));
   }
 
-  #readTags(row: Row, tags: PointData["tags"]): void {
+  #readTags(row: Row, tags: PointData["tags"]): number {
+    let room = this.#defaultRoom;
     const cache = this.#tags;
     let path = cache.start();
     checkRecord("tags", tags);
@@ -83,11 +90,14 @@ export class RowReader {
       if (text === "") continue;
       path = cache.step(path, key);
       row.tagValues[path.index] = text;
+      room += roomFor(path, text);
     }
     row.tags = cache.keys(path);
+    return room;
   }
 
-  #readFields(row: Row, fields: PointData["fields"]): void {
+  #readFields(row: Row, fields: PointData["fields"]): number {
+    let room = 0;
     const cache = this.#fields;
     let path = cache.start();
     checkRecord("fields", fields);
@@ -113,8 +123,10 @@ export class RowReader {
       path = cache.step(path, this.codec.fieldName?.(key, kind) ?? key);
       row.kinds[path.index] = kind;
       row.values[path.index] = value;
+      room += roomFor(path, kind === STRING ? value as string : "");
     }
     row.fields = cache.keys(path);
+    return room;
   }
 
   #newRow(): Row {
@@ -128,6 +140,7 @@ export class RowReader {
       histogram: undefined,
       ms: 0,
       ns: 0,
+      room: 0,
       dated: false,
       database: undefined,
       namespace: undefined,
@@ -143,6 +156,10 @@ export function tagText(key: string, value: unknown): string {
     return `${value}`;
   }
   refusePart("tag", key, `is ${show(value)}, not text, a finite number or a boolean`);
+}
+
+function roomFor(key: Key, text: string): number {
+  return key.size + text.length * 3 + SPARE_ROOM;
 }
 
 function kindOf(key: string, field: MergedField | IntegerField): number {
