@@ -3,7 +3,7 @@ import type { Codec, Format } from "../format/format.ts";
 /** One batch on its way to a {@link Destination}. */
 export interface Delivery {
   /** The points, in the destination's format. It must not be changed. */
-  body: Uint8Array;
+  body: Uint8Array<ArrayBuffer>;
   /** The database that the points named, if they did. */
   database?: string;
   /** The namespace that the points named, if they did. */

@@ -53,7 +53,7 @@ export function httpDestination(options: HttpOptions, protocol: Protocol): Desti
     for (const [key, value] of Object.entries(protocol.query(delivery))) {
       if (value) query.set(key, value);
     }
-    let body = delivery.body as Uint8Array<ArrayBuffer>;
+    let { body } = delivery;
     const all: typeof headers = { ...headers, "content-type": protocol.codec.contentType };
     if (body.length >= gzipFrom) {
       body = await gzip(body);

@@ -39,13 +39,13 @@ export function measure(given: Handler | WorkerModule, options: MeasureOptions):
   if (typeof target === "function") return wrap(target, meter);
   const events = ["fetch", ...EVENTS].filter((event) => typeof target?.[event] === "function");
   checkOption(events.length, "handler", "a function or a Workers module");
-  // The original stays `this`, so that a class's private fields keep working.
   const module = Object.assign(Object.create(Object.getPrototypeOf(target)), target);
   for (const event of events) {
-    const handler = target[event].bind(target);
-    module[event] = event === "fetch" ? wrap(handler, meter) : (...args: Parameters<Handler>) => {
-      enter(meter, args[1], args[2]);
-      return handler(...args);
+    const handler = event === "fetch" ? wrap(target[event], meter) : target[event];
+    module[event] = function (this: unknown, first: unknown, ...rest: unknown[]): unknown {
+      if (event !== "fetch") enter(meter, rest[0], rest[1]);
+      // A class's private fields are on the original, not on the copy.
+      return handler.call(!this || this === module ? target : this, first, ...rest);
     };
   }
   return module;

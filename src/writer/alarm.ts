@@ -20,9 +20,10 @@ const SILENCE = 1000;
 export class Alarm extends Clock {
   /** Set once the writer is known to be on a serverless platform. */
   waitUntil: WaitUntil | undefined;
+  /** What it was last set to. */
+  at: number | undefined;
   readonly #ring: () => void;
   #timer: ReturnType<typeof setTimeout> | undefined;
-  #at: number | undefined;
   #awaited = false;
   #keepers = 0;
   #lastBeat = -Infinity;
@@ -34,7 +35,7 @@ export class Alarm extends Clock {
 
   /** Rings at `at`. `Infinity` means that there is work but no deadline; `undefined`, no work. */
   set(at: number | undefined, awaited: boolean): void {
-    this.#at = at;
+    this.at = at;
     this.#awaited = awaited;
     clearTimeout(this.#timer);
     if (this.waitUntil || at === undefined || at === Infinity) return;
@@ -53,7 +54,7 @@ export class Alarm extends Clock {
 
   /** Makes the current request the keeper if there is work and nobody is looking after it. */
   revive(): void {
-    if (this.waitUntil && this.#at !== undefined && this.now() > this.#lastBeat + SILENCE) {
+    if (this.waitUntil && this.at !== undefined && this.now() > this.#lastBeat + SILENCE) {
       this.keep();
     }
   }
@@ -73,12 +74,12 @@ export class Alarm extends Clock {
     do {
       const now = this.#lastBeat = this.now();
       await new Promise<void>((resolve) =>
-        this.#ringAt(Math.min(this.#at ?? now, now + BEAT), resolve)
+        this.#ringAt(Math.min(this.at ?? now, now + BEAT), resolve)
       );
       this.#ring();
       // A request that awaits a flush needs a timer of its own, or it is taken to have hung.
     } while (
-      this.#at !== undefined && (this.#awaited || (keeper === this.#keepers && this.now() < end))
+      this.at !== undefined && (this.#awaited || (keeper === this.#keepers && this.now() < end))
     );
     if (keeper === this.#keepers) this.#lastBeat = -Infinity;
   }

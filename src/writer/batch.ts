@@ -39,7 +39,7 @@ export class Batch {
   }
 
   /** The bytes of some of its points, or of all. */
-  bytes(from = 0, to: number = this.count): Uint8Array {
+  bytes(from = 0, to: number = this.count): Uint8Array<ArrayBuffer> {
     return this.out.subarray(this.#edges[this.#dropped + from], this.#edges[this.#dropped + to]);
   }
 

@@ -45,7 +45,15 @@ export class Batcher {
   #due: number | undefined;
   #tickQueued = false;
   #draining = 0;
-  readonly #atExit = () => void this.drain().catch(() => {});
+
+  /** The process has nothing else to do. It stays open for writes, since something may yet wake it. */
+  readonly #atExit = () =>
+    this.drain().catch(() => {
+      if (!this.backlog.count) return;
+      // An `onError` that writes its points again must not keep the process alive for ever.
+      this.closed = true;
+      this.abandon();
+    });
 
   /** Applies options. Throws on a bad one, and then changes nothing. */
   configure(options?: WriterOptions, destination: Destination = this.#courier.destination): void {
@@ -112,10 +120,8 @@ export class Batcher {
   schedule(): void {
     if (this.#due !== undefined) return this.#alarm.revive();
     this.#due = this.#nextDue();
-    this.#setAlarm(this.#due);
+    this.#setAlarm(Math.min(this.#due, this.#alarm.at ?? Infinity));
     this.#alarm.keep();
-    // The tick finds out whether a retry is due sooner.
-    if (this.backlog.count > 1) this.#queueTick();
   }
 
   /** Tells the batcher that it runs on a serverless platform, within a request. */

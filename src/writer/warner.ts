@@ -1,5 +1,6 @@
 import type { WriteError } from "../destination/write_error.ts";
 import type { InvalidPointError } from "../point/invalid_point_error.ts";
+import { beforeExit } from "./before_exit.ts";
 
 const QUIET_TIME = 10_000;
 
@@ -12,8 +13,10 @@ export class Warner {
   warn(error: WriteError | InvalidPointError): void {
     const kind = (error as WriteError).reason ?? error.name;
     const now = Date.now();
-    if (Math.abs(now - this.#lastLogged.get(kind)!) < QUIET_TIME) this.#unlogged += error.count;
-    else {
+    if (Math.abs(now - this.#lastLogged.get(kind)!) < QUIET_TIME) {
+      this.#unlogged += error.count;
+      beforeExit(this.sumUp, true);
+    } else {
       this.sumUp();
       this.#lastLogged.set(kind, now);
       this.print(`tallywire: ${error.count} point(s) not written. ${error.message}`);
@@ -21,8 +24,9 @@ export class Warner {
   }
 
   /** Logs how many points were passed over in silence. */
-  sumUp(): void {
+  readonly sumUp = (): void => {
     if (this.#unlogged) this.print(`tallywire: ${this.#unlogged} more point(s) not written.`);
     this.#unlogged = 0;
-  }
+    beforeExit(this.sumUp, false);
+  };
 }

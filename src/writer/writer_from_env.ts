@@ -1,5 +1,5 @@
 import { consoleDestination } from "../destination/console_destination.ts";
-import { databaseFromEnv, destinationOf } from "./env_database.ts";
+import { databaseFromEnv, destinationOf, VARIABLES } from "./env_database.ts";
 import { optionsFromEnv } from "./env_options.ts";
 import { type Env, EnvReader } from "./env_reader.ts";
 import type { WriterOptions } from "./options.ts";
@@ -21,6 +21,11 @@ import { Writer } from "./writer.ts";
 export function writerFromEnv(env?: Env, options: WriterOptions = {}): Writer {
   const reader = new EnvReader(env);
   const database = databaseFromEnv(reader);
+  if (!database && !Object.values(VARIABLES).some(({ url }) => reader.allows(url))) {
+    console.warn(
+      "tallywire: --allow-env grants no database's variables, so points go to the console",
+    );
+  }
   const destination = database ? destinationOf(database) : consoleDestination();
   return new Writer(destination, optionsFromEnv(reader, options));
 }

@@ -34,6 +34,19 @@ for (const [runtime, command] of Object.entries(runtimes)) {
     }
   });
 
+  it("it exits even if onError keeps writing its points again", async () => {
+    const { code, stderr } = await script(`http://127.0.0.1:${await freePort()}`, "stubborn");
+    assert.deepEqual([code, stderr], [
+      0,
+      "tallywire: 1 point(s) not written. The writer is closed\n",
+    ]);
+  });
+
+  it("losses that the log passed over are summed up at exit", async () => {
+    const { stderr } = await script(`http://127.0.0.1:${await freePort()}`, "invalid");
+    assert.match(stderr, /^tallywire: 1 point.*\ntallywire: 2 more point\(s\) not written.\n$/);
+  });
+
   it("an awaited flush holds the process through a retry wait longer than closeTimeout", async (t) => {
     const statuses = [503, 204];
     const server = await serve(() => new Response(null, { status: statuses.shift() }));

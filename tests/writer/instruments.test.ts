@@ -86,6 +86,19 @@ writerTest("a bad value is reported and spoils no good one", async ({ db, errors
 });
 
 writerTest(
+  "an instrument's first value does not put off a retry that is due",
+  async ({ clock, db, open }) => {
+    const writer = open({ triggerSize: 1, flushInterval: 60_000 });
+    db.script.push(refused);
+    writer.write(points(1));
+    await clock.advance(1);
+    writer.counter("hits").add();
+    await clock.advance(10_001);
+    assert.equal(db.stored.length, 1);
+  },
+);
+
+writerTest(
   "in an outage that fills the buffer, instruments go on counting",
   async ({ clock, db, errors, open }) => {
     db.usual = refused;
