@@ -43,7 +43,7 @@ const KINDS = Object.keys(VARIABLES) as Kind[];
 /** The process's environment, with the env files applied. */
 export async function loadEnvironment(values: Values): Promise<EnvReader> {
   for (const path of values["env-file"] ?? []) await loadEnvFile(path);
-  return new EnvReader((globalThis as { Deno?: { env: object } }).Deno?.env ?? process.env);
+  return new EnvReader(process.env);
 }
 
 /** The database that the flags and the environment name. Each flag stands in for a variable. */
