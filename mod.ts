@@ -52,7 +52,7 @@ export { Writer } from "./src/writer/writer.ts";
 export { writerFromEnv } from "./src/writer/writer_from_env.ts";
 
 export { measure, type WorkerModule } from "./src/measure/measure.ts";
-export { measureRoutes } from "./src/measure/measure_routes.ts";
+export { measureRoutes, type RouteTable } from "./src/measure/measure_routes.ts";
 export { type Measurement, measurement } from "./src/measure/measurement.ts";
 export type { MeasureOptions } from "./src/measure/options.ts";
 export type { Handler } from "./src/measure/wrap.ts";

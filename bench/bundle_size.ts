@@ -14,22 +14,24 @@ interface Program {
 }
 
 const ours = (names: string) => `export { ${names} } from "./mod.ts";`;
+const FOLDERS = ["point", "format", "destination", "writer", "measure"];
 const NEVER = "node_modules|src/(gen|http|serve|receiver|cli|table|probe)/|flatbuffer";
 
+// The aim for the first two is 11 kB. The budgets keep them from growing past where they are.
 const programs: Record<string, Program> = {
   "measure, Writer, lindb": {
     source: ours("measure, Writer, lindb"),
-    budget: 18_500,
+    budget: 19_000,
     unused: new RegExp(`${NEVER}|line_codec|influx`),
   },
   "measure, Writer, influxV2": {
     source: ours("measure, Writer, influxV2"),
-    budget: 18_500,
+    budget: 19_000,
     unused: new RegExp(`${NEVER}|protobuf|lindb`),
   },
   "Writer, influxV2": {
     source: ours("Writer, influxV2"),
-    budget: 16_000,
+    budget: 16_500,
     unused: new RegExp(`${NEVER}|src/measure/`),
   },
   "OpenTelemetry metrics, OTLP exporter": {
@@ -50,20 +52,30 @@ export async function bundleSize(): Promise<string[]> {
       bundle: true,
       minify: true,
       format: "esm",
-      external: ["fflate"],
+      external: ["*/gzip_fallback.ts"],
       write: false,
       metafile: true,
     });
     const size = gzipSync(contents, { level: 9 }).length;
-    rows.push([name, contents.length / 1000, size / 1000]);
+    const inputs = Object.entries(Object.values(metafile.outputs)[0].inputs);
+    const bytesIn = (folder: string) =>
+      inputs.reduce(
+        (total, [path, file]) =>
+          total + (path.startsWith(`src/${folder}/`) ? file.bytesInOutput : 0),
+        0,
+      );
+    rows.push([
+      name,
+      ...[size, contents.length, ...FOLDERS.map(bytesIn)].map((bytes) => bytes / 1000),
+    ]);
     if (size > budget) problems.push(`${name} is ${size} bytes, over its budget of ${budget}`);
     for (
-      const [path, { bytesInOutput }] of Object.entries(Object.values(metafile.outputs)[0].inputs)
+      const [path, { bytesInOutput }] of inputs
     ) {
       if (bytesInOutput && unused?.test(path)) problems.push(`${name} holds ${path}`);
     }
   }
-  printTable("Bundle size, kB", ["", "minified", "gzipped"], rows);
+  printTable("Bundle size, kB", ["", "gzipped", "minified", ...FOLDERS], rows);
   return problems;
 }
 

@@ -2,18 +2,17 @@
 // take turns, so that a drift in the machine's speed falls on all alike.
 import { fileURLToPath } from "node:url";
 import { run, runtimes, start } from "../tests/support/runtimes.ts";
-import { median } from "./cases/time.ts";
 import { printTable } from "./report.ts";
 
 type Runtime = "deno" | "bun";
 type Row = (string | number)[];
 
-const ROUNDS = Number(Deno.env.get("ROUNDS") ?? 3);
+const ROUNDS = Number(Deno.env.get("ROUNDS") ?? 5);
 const RUNTIMES: Runtime[] = ["deno", "bun"];
 const SIZES = { host_disk: 200_000, unfriendly: 40_000 };
 const file = (name: string) => fileURLToPath(new URL(`cases/${name}.ts`, import.meta.url));
 
-/** The median result of each contender, given how to get one. */
+/** The shortest time of each contender, given how to get one. */
 async function race(
   names: string[],
   once: (name: string) => Promise<number>,
@@ -23,7 +22,7 @@ async function race(
   for (let round = 0; round < rounds; round++) {
     for (const [i, name] of names.entries()) results[i].push(await once(name));
   }
-  return results.map(median);
+  return results.map((times) => Math.min(...times));
 }
 
 async function measured(runtime: Runtime, name: string, ...args: unknown[]): Promise<number> {
@@ -133,9 +132,9 @@ export const speed: Record<string, () => Promise<void>> = {
           withServer([...runtimes[runtime], file("hello"), mode, sink], async (url) => {
             await run(["wrk", "-t1", "-c64", "-d1s", url]);
             const { stdout } = await run(["wrk", "-t1", "-c64", "-d3s", url]);
-            return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)![1]);
-          }), ROUNDS * 3);
-        rows.push([runtime, bare, wrapped, `${(wrapped / bare * 100).toFixed(1)}%`]);
+            return 1 / Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)![1]);
+          }), ROUNDS * 2);
+        rows.push([runtime, 1 / bare, 1 / wrapped, `${(bare / wrapped * 100).toFixed(1)}%`]);
       }
       printTable(
         "Hello world under wrk, requests per second",

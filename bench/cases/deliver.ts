@@ -2,10 +2,9 @@
 // clients write 20 000 points in four batches, wait for them, and go on.
 import assert from "node:assert/strict";
 import process from "node:process";
-import { InfluxDB, Point } from "@influxdata/influxdb-client";
 import { influxV2, Writer } from "../../mod.ts";
 import { type Input, workloads } from "../workloads.ts";
-import { influxPoint } from "./encoders.ts";
+import { InfluxDB, influxPoint } from "./influxdb_client.ts";
 import { time } from "./time.ts";
 
 const ROUND = 20_000;
@@ -26,7 +25,7 @@ function peer(): Client {
   let written = 0;
   return {
     write(input) {
-      api.writePoint(influxPoint(Point, input));
+      api.writePoint(influxPoint(input));
       if (++written % 5000 === 0) sending.push(api.flush());
     },
     flush: () => Promise.all(sending.splice(0)),

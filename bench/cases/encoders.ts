@@ -42,19 +42,6 @@ function transport(keep: (body: string) => void) {
   } as never;
 }
 
-/** Builds the peer's own point, as its users do. */
-export function influxPoint<
-  Point extends { tag(k: string, v: string): unknown; floatField(k: string, v: number): unknown },
->(
-  Class: new (name: string) => Point,
-  { name, tags, fields }: Input,
-): Point {
-  const point = new Class(name);
-  for (const key in tags) point.tag(key, tags[key]);
-  for (const key in fields) point.floatField(key, fields[key]);
-  return point;
-}
-
 function message<Time>({ name, tags, fields }: Input, timestamp: Time) {
   const metric = { name, timestamp, tags: [] as object[], simpleFields: [] as object[] };
   for (const key in tags) metric.tags.push({ key, value: tags[key] });
@@ -78,12 +65,12 @@ export const encoders: Record<string, () => Encoder | Promise<Encoder>> = {
     ),
 
   async "influxdb-client"() {
-    const { InfluxDB, Point } = await import("@influxdata/influxdb-client");
+    const { InfluxDB, influxPoint } = await import("./influxdb_client.ts");
     let body: string;
     const api = new InfluxDB({ url, transport: transport((sent) => body = sent) })
       .getWriteApi("o", "b", "ns", { batchSize: 5001, flushInterval: 0 });
     return async (make, from, to) => {
-      for (let i = from; i < to; i++) api.writePoint(influxPoint(Point, make(i)));
+      for (let i = from; i < to; i++) api.writePoint(influxPoint(make(i)));
       await api.flush();
       return body;
     };

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import process from "node:process";
 import { DEFAULT_BOUNDS } from "../../src/point/histogram.ts";
 import { type Counted, countingWriter, otelHistogram } from "./telemetry.ts";
-import { time } from "./time.ts";
+import { RUNS, time } from "./time.ts";
 
 const COUNT = 2_000_000;
 const tags = { method: "GET", status_code: "200", endpoint: "/users/:id" };
@@ -45,5 +45,5 @@ console.log(
     for (let i = 0; i < count; i++) observe(values[i & 4095]);
   }),
 );
-assert.equal(await counted(), COUNT * 6);
+assert.equal(await counted(), COUNT * RUNS);
 process.exit(0);

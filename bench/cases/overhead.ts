@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import process from "node:process";
 import { measure } from "../../mod.ts";
 import { type Counted, countingWriter, otelHistogram } from "./telemetry.ts";
-import { time } from "./time.ts";
+import { RUNS, time } from "./time.ts";
 
 type Handler = (request: Request) => Response | Promise<Response>;
 
@@ -47,5 +47,5 @@ const calls = (handler: Handler) => async (count: number) => {
 
 const [wrapped, counted] = await wrap();
 console.log(await time(COUNT, calls(wrapped)) - await time(COUNT, calls(bare)));
-assert.equal(await counted(), COUNT * 6);
+assert.equal(await counted(), COUNT * RUNS);
 process.exit(0);

@@ -1,14 +1,15 @@
-/** Nanoseconds for each of `count` operations: the median of five runs, after one to warm up. */
+/**
+ * Nanoseconds for each of `count` operations, in the fastest of `RUNS` runs. Warming up and the
+ * machine's other work only ever add time.
+ */
 export async function time(count: number, run: (count: number) => unknown): Promise<number> {
-  const times = [];
-  for (let round = 0; round < 6; round++) {
+  let best = Infinity;
+  for (let i = 0; i < RUNS; i++) {
     const start = performance.now();
     await run(count);
-    times.push((performance.now() - start) * 1e6 / count);
+    best = Math.min(best, (performance.now() - start) * 1e6 / count);
   }
-  return median(times.slice(1));
+  return best;
 }
 
-export function median(values: number[]): number {
-  return [...values].sort((a, b) => a - b)[values.length >> 1];
-}
+export const RUNS = 6;

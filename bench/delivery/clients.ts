@@ -1,7 +1,6 @@
 // Both clients behind one face, with their defaults except where a scenario says otherwise.
-import { InfluxDB, Point, setLogger } from "@influxdata/influxdb-client";
 import { influxV1, Writer } from "../../mod.ts";
-import { influxPoint } from "../cases/encoders.ts";
+import { InfluxDB, influxPoint, setLogger } from "../cases/influxdb_client.ts";
 import type { Input } from "../workloads.ts";
 
 export interface Client {
@@ -55,7 +54,7 @@ function peer(url: string, { retry, timeout }: Tuning): Client {
   });
   return {
     write(input, timestamp) {
-      const point = influxPoint(Point, input);
+      const point = influxPoint(input);
       api.writePoint(timestamp ? point.timestamp(new Date(timestamp)) : point);
     },
     close: () => api.close().catch(() => {}),
@@ -64,7 +63,19 @@ function peer(url: string, { retry, timeout }: Tuning): Client {
   };
 }
 
+/** What making the inputs costs with nobody to write them. */
+function none(): Client {
+  let latest: unknown;
+  return {
+    write: (input) => latest = input,
+    close: () => Promise.resolve(void latest),
+    reported: () => 0,
+    logged: () => 0,
+  };
+}
+
 export const clients: Record<string, (url: string, tuning: Tuning) => Client> = {
   "Tallywire": tallywire,
   "influxdb-client": peer,
+  "no client": none,
 };

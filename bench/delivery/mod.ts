@@ -105,7 +105,7 @@ export const delivery: Record<string, () => Promise<void>> = {
 
   async outage() {
     const rows = [];
-    for (const client of CLIENTS) {
+    for (const client of [...CLIENTS, "no client"]) {
       const { growth, resident, reported, logged } = await write(
         client,
         `http://127.0.0.1:${await freePort()}`,

@@ -30,6 +30,8 @@ const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 const client = clients[name](url, plan);
 
 function memory(): [number, number] {
+  // The first collection only marks dead buffers for freeing.
+  gc();
   gc();
   const { heapUsed, external, rss } = process.memoryUsage();
   return [heapUsed + external, rss];

@@ -55,7 +55,10 @@ export class Bytes {
   }
 }
 
+let decoder: TextDecoder | undefined;
+
 /** Reads UTF-8 as it is, a leading U+FEFF included. Throws on bytes that are not UTF-8. */
 export function decodeUtf8(bytes: Uint8Array): string {
-  return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
+  decoder ??= new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+  return decoder.decode(bytes);
 }

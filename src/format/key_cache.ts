@@ -31,26 +31,19 @@ export class KeyPath implements Key {
  * Values are never cached: the cost of a point does not depend on the number of series.
  */
 export class KeyCache {
+  /** The empty sequence. */
+  root: KeyPath;
   readonly #codec: Codec;
   readonly #role: Role;
   readonly #defaults: string[];
-  #root!: KeyPath;
-  #size = Infinity;
+  #size = 0;
 
   /** The `defaults` join every sequence that lacks them, and take the first indexes. */
   constructor(codec: Codec, role: Role, defaults: string[] = []) {
     this.#codec = codec;
     this.#role = role;
     this.#defaults = defaults;
-  }
-
-  /** The empty sequence. */
-  start(): KeyPath {
-    if (this.#size > CAPACITY) {
-      this.#root = new KeyPath("", new Bytes(), this.#defaults.length - 1);
-      this.#size = 0;
-    }
-    return this.#root;
+    this.root = new KeyPath("", new Bytes(), defaults.length - 1);
   }
 
   /** `path` with one more key. Refuses a key that the codec cannot store. */
@@ -83,7 +76,11 @@ export class KeyCache {
     if (!text) refusePart(this.#role, text, "is empty");
     const out = new Bytes();
     this.#codec.key(out, text, this.#role);
-    this.#size += NODE_OVERHEAD + out.length * 2;
+    this.#size += NODE_OVERHEAD + out.length * 4;
+    if (this.#size > CAPACITY) {
+      this.root = new KeyPath("", new Bytes(), this.root.index);
+      this.#size = 0;
+    }
     return new KeyPath(text, out, index, parent);
   }
 }

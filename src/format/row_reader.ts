@@ -54,7 +54,7 @@ export class RowReader {
     const row = this.#spare ?? this.#newRow();
     this.#spare = undefined;
     const { histogram, timestamp, database, namespace } = point;
-    row.name = this.#names.step(this.#names.start(), point.name);
+    row.name = this.#names.step(this.#names.root, point.name);
     row.room = roomFor(row.name, "") + this.#readTags(row, point.tags) +
       this.#readFields(row, point.fields);
 
@@ -82,7 +82,7 @@ export class RowReader {
   #readTags(row: Row, tags: PointData["tags"]): number {
     let room = this.#defaultRoom;
     const cache = this.#tags;
-    let path = cache.start();
+    let path = cache.root;
     checkRecord("tags", tags);
     for (const key in tags) {
       if (!Object.prototype.hasOwnProperty.call(tags, key)) continue;
@@ -99,7 +99,7 @@ export class RowReader {
   #readFields(row: Row, fields: PointData["fields"]): number {
     let room = 0;
     const cache = this.#fields;
-    let path = cache.start();
+    let path = cache.root;
     checkRecord("fields", fields);
     for (const key in fields) {
       if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
@@ -131,7 +131,7 @@ export class RowReader {
 
   #newRow(): Row {
     return {
-      name: this.#names.start(),
+      name: this.#names.root,
       tags: [],
       tagValues: [...this.#defaults],
       fields: [],

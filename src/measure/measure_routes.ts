@@ -4,11 +4,10 @@ import type { MeasureOptions } from "./options.ts";
 import { Route } from "./recorder.ts";
 import { type Handler, wrap } from "./wrap.ts";
 
-/** One entry of an `@std/http` route array. */
-interface StdRoute {
-  pattern: { pathname: string };
-  handler: Handler;
-}
+/** Bun's `routes` object, or an `@std/http` route array. */
+export type RouteTable =
+  | Record<string, Handler | Record<string, Handler | Response> | object | false | undefined>
+  | { pattern: { pathname: string }; handler: Handler }[];
 
 /**
  * Measures every handler in Bun's `routes` object or an `@std/http` route array. Each route's
@@ -24,7 +23,10 @@ interface StdRoute {
  * }, { writer: writerFromEnv });
  * ```
  */
-export function measureRoutes<Table extends object>(table: Table, options: MeasureOptions): Table {
+export function measureRoutes<Table extends RouteTable>(
+  table: Table,
+  options: MeasureOptions,
+): Table {
   const meter = new Meter(options);
   checkOption(table && typeof table === "object", "table", "Bun's routes or an array of routes");
 
@@ -36,7 +38,7 @@ export function measureRoutes<Table extends object>(table: Table, options: Measu
   }
 
   if (Array.isArray(table)) {
-    return table.map((route: StdRoute) => {
+    return table.map((route) => {
       checkOption(route?.pattern && route.handler, "table", "routes with a pattern and a handler");
       return { ...route, handler: measured(route.pattern.pathname, "handler", route.handler) };
     }) as Table;

@@ -81,9 +81,8 @@ for (const [name, format] of Object.entries({ protobufFormat, flatbufferFormat, 
 
   test(`awkward tags come back from ${name} unchanged, or are refused`, { skip }, async () => {
     const { destination, ask } = await open({ format });
-    const writer = new Writer(destination, {
-      onError: (error) => assert.match(error.message, /tag "text"/),
-    });
+    const errors = [];
+    const writer = new Writer(destination, { onError: (error) => errors.push(error) });
     const kept = [...new Set(fc.sample(awkward, seeded(90)))].filter((text) =>
       writer.write({ name: "m", tags: { text }, fields: { v: 1 } })
     );
@@ -91,7 +90,7 @@ for (const [name, format] of Object.entries({ protobufFormat, flatbufferFormat, 
     const values = async () => (await ask("show tag values from m @ with key=text")).values;
     await until(async () => (await values()).length >= kept.length, "the tags", 20_000);
     assert.deepEqual((await values()).sort(), kept.sort());
-    assert.ok(kept.length > 20);
+    assert.ok(kept.length > 20 && errors.every(({ message }) => message.includes('tag "text"')));
   });
 
   test(

@@ -41,7 +41,7 @@ test("the queries in LinDB's SQL give the rate and p99", { skip: needsLindb }, a
   const [rate, p99] = queries("sql");
   assert.deepEqual([await peak(rate), await peak(p99)].map(rounded), [10, 0.375]);
   // The page's warning: a quantile in the highest bucket used comes out too low.
-  assert.equal(await peak(p99.replace("0.99", "0.9999")), 0.5);
+  assert.equal(await peak(p99.replace("0.99", "0.999")), 0.5);
 });
 
 test(

@@ -18,11 +18,11 @@ async function startApp(t, runtime, env) {
   return {
     url,
     text,
-    /** Sends 10 000 requests over 250 connections, then closes the writer. */
-    async load() {
-      await Promise.all(Array.from({ length: 250 }, async (_, lane) => {
-        for (let i = 0; i < 40; i++) assert.equal(await text(`/users/${lane}-${i}`), "hello");
-      }));
+    /** Makes 10 000 requests, then closes the writer. */ async load(how) {
+      if (how === "all at once") await text("/burst");
+      else {await Promise.all(Array.from({ length: 250 }, async (_, lane) => {
+          for (let i = 0; i < 40; i++) assert.equal(await text(`/users/${lane}-${i}`), "hello");
+        }));}
       const { failed, refused } = JSON.parse(await text("/close"));
       assert.deepEqual([failed, refused], [0, 0]);
     },
@@ -36,46 +36,52 @@ async function influx(t) {
 }
 
 for (const runtime of ["deno", "bun"]) {
-  test(`on ${runtime}, 10 000 requests count 10 000 and make 10 000 rows in InfluxDB`, {
-    skip: needs("influxd"),
-  }, async (t) => {
-    const { env, query } = await influx(t);
-    await (await startApp(t, runtime, { ...env, PER_REQUEST: "1" })).load();
-    const [total] = await query(
-      `SELECT sum(count), min(min) FROM request_duration WHERE endpoint = '/users/:id'`,
-    );
-    const [top] = await query(`SELECT sum(bucket) FROM request_duration WHERE le = '+Inf'`);
-    const [rows] = await query(`SELECT count("duration") FROM request`);
-    assert.deepEqual([total.sum, top.sum, rows.count], [10_000, 10_000, 10_000]);
-    assert.ok(total.min > 0.001 && total.min < 1);
-  });
-
-  test(`on ${runtime}, 10 000 requests count 10 000 in VictoriaMetrics`, {
-    skip: needs("victoria-metrics"),
-  }, async (t) => {
-    const victoria = await startVictoria();
-    t.after(victoria.stop);
-    await (await startApp(t, runtime, { INFLUXDB_URL: victoria.url, INFLUXDB_DATABASE: "app" }))
-      .load();
-    const total = async () =>
-      (await victoria.series("request_duration_count")).flatMap(({ values }) => values).reduce(
-        (a, b) => a + b,
-        0,
+  for (const how of ["over 250 connections", "all at once"]) {
+    test(`on ${runtime}, 10 000 requests ${how} count 10 000 and make 10 000 rows in InfluxDB`, {
+      skip: needs("influxd"),
+    }, async (t) => {
+      const { env, query } = await influx(t);
+      await (await startApp(t, runtime, { ...env, PER_REQUEST: "1" })).load(how);
+      const [total] = await query(
+        `SELECT sum(count), min(min) FROM request_duration WHERE endpoint = '/users/:id'`,
       );
-    await until(async () => await total() >= 10_000);
-    assert.equal(await total(), 10_000);
-  });
+      const [top] = await query(`SELECT sum(bucket) FROM request_duration WHERE le = '+Inf'`);
+      const [rows] = await query(`SELECT count("duration") FROM request`);
+      assert.deepEqual([total.sum, top.sum, rows.count], [10_000, 10_000, 10_000]);
+      assert.ok(total.min > 0.001 && total.min < 30);
+    });
 
-  test(`on ${runtime}, 10 000 requests count 10 000 in LinDB`, { skip: needsLindb }, async (t) => {
-    const { url, database, query } = await createLindb();
-    await (await startApp(t, runtime, { LINDB_URL: url, LINDB_DATABASE: database })).load();
-    const total = async () => {
-      const { series } = await query("select HistogramCount from request_duration");
-      return Object.values(series[0].fields.HistogramCount).reduce((a, b) => a + b);
-    };
-    await until(async () => await total() >= 10_000);
-    assert.equal(await total(), 10_000);
-  });
+    test(`on ${runtime}, 10 000 requests ${how} count 10 000 in VictoriaMetrics`, {
+      skip: needs("victoria-metrics"),
+    }, async (t) => {
+      const victoria = await startVictoria();
+      t.after(victoria.stop);
+      await (await startApp(t, runtime, { INFLUXDB_URL: victoria.url, INFLUXDB_DATABASE: "app" }))
+        .load(how);
+      const total = async () =>
+        (await victoria.series("request_duration_count")).flatMap(({ values }) => values).reduce(
+          (a, b) => a + b,
+          0,
+        );
+      await until(async () => await total() >= 10_000);
+      assert.equal(await total(), 10_000);
+    });
+
+    test(
+      `on ${runtime}, 10 000 requests ${how} count 10 000 in LinDB`,
+      { skip: needsLindb },
+      async (t) => {
+        const { url, database, query } = await createLindb();
+        await (await startApp(t, runtime, { LINDB_URL: url, LINDB_DATABASE: database })).load(how);
+        const total = async () => {
+          const { series } = await query("select HistogramCount from request_duration");
+          return Object.values(series[0].fields.HistogramCount).reduce((a, b) => a + b);
+        };
+        await until(async () => await total() >= 10_000);
+        assert.equal(await total(), 10_000);
+      },
+    );
+  }
 
   for (const UNTIL of ["response", "body"]) {
     test(

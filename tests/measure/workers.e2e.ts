@@ -103,6 +103,13 @@ for (const [how, fromEnv] of [["at module scope", false], ["from env", true]]) {
   });
 }
 
+test("measureHono finds the Worker's env and waitUntil", { skip }, async (t) => {
+  const { get, load, arrives } = await setUp(t, true);
+  assert.equal(await get("/hono"), "hello");
+  await load("/hono");
+  await arrives(1001, "count", "request_duration WHERE endpoint = '/hono'");
+});
+
 test("concurrent requests can each await a flush", { skip }, async (t) => {
   const { get, arrives } = await setUp(t, false);
   assert.deepEqual(
