@@ -2,6 +2,7 @@
 // method. ROUNDS sets how many times each contender runs.
 import { bundleSize } from "./bundle_size.ts";
 import { delivery } from "./delivery/mod.ts";
+import { fleet } from "./fleet.ts";
 import { speed } from "./speed.ts";
 import { wireSize } from "./wire_size.ts";
 
@@ -10,6 +11,7 @@ const cases: Record<string, () => Promise<unknown>> = {
   wire: wireSize,
   bundle: bundleSize,
   ...delivery,
+  fleet,
 };
 const unknown = Deno.args.filter((name) => !(name in cases));
 if (unknown.length) {

@@ -7,7 +7,7 @@ import { type Handler, wrap } from "./wrap.ts";
 /** Bun's `routes` object, or an `@std/http` route array. */
 export type RouteTable =
   | Record<string, Handler | Record<string, Handler | Response> | object | false | undefined>
-  | { pattern: { pathname: string }; handler: Handler }[];
+  | { pattern: { pathname: string }; method?: string | string[]; handler: Handler }[];
 
 /**
  * Measures every handler in Bun's `routes` object or an `@std/http` route array. Each route's

@@ -25,6 +25,9 @@ import {
 /** On Workers, the longest a point may wait and still leave time to deliver it. */
 const MAX_SERVERLESS_WAIT = 10_000;
 
+/** Keeps a `flushInterval` of 0 from spinning while instruments wait for room. */
+const MIN_POSTPONEMENT = 100;
+
 /**
  * Decides when points go. They are added to the backlog, released by size, by time or by a flush,
  * and carried off by the courier. Every change ends in a `#tick`, which starts what is due, wakes
@@ -67,11 +70,7 @@ export class Batcher {
       throw error instanceof TypeError ? error : new TypeError(`Bad "tags": ${messageOf(error)}`);
     }
     const moved = destination !== this.#courier.destination;
-    this.settings =
-      this.ledger.settings =
-      this.backlog.settings =
-      this.#courier.settings =
-        settings;
+    for (const part of [this, this.ledger, this.backlog, this.#courier]) part.settings = settings;
     this.#courier.destination = destination;
     this.#alarm.waitUntil = settings.waitUntil ?? this.#alarm.waitUntil;
     if (this.#due !== undefined) this.#due = Math.min(this.#due, this.#nextDue());
@@ -134,6 +133,8 @@ export class Batcher {
 
   /** Waits for every point accepted so far, and rejects if one of them fails. */
   async flush(signal?: AbortSignal, watcher: Watcher = { round: 0 }): Promise<void> {
+    // What overflowed before the call is not this flush's failure.
+    this.ledger.reportSpills();
     this.#releaseAll();
     const round = watcher.round = this.backlog.round - 1;
     this.ledger.watchers.add(watcher);
@@ -146,9 +147,14 @@ export class Batcher {
   }
 
   /** Waits until half the buffer is free, which leaves the rest to writes that cannot wait. */
-  room(signal?: AbortSignal): Promise<void> {
-    if (!this.backlog.holds(this.backlog.round - 1)) this.backlog.release();
-    return this.#until(() => this.closed || !this.backlog.halfFull, signal);
+  async room(signal?: AbortSignal): Promise<void> {
+    const { backlog } = this;
+    const enough = () => this.closed || !backlog.halfFull;
+    const stalled = () => !backlog.holds(backlog.round - 1);
+    while (!enough()) {
+      if (stalled()) backlog.release();
+      await this.#until(() => enough() || stalled(), signal);
+    }
   }
 
   /** Flushes with short retry waits, and gives up what is left at `closeTimeout` or the signal. */
@@ -221,7 +227,7 @@ export class Batcher {
     if (!(onTimer && this.backlog.halfFull)) this.instruments.collect();
     this.backlog.release();
     this.#due = undefined;
-    if (this.instruments.touched) this.#due = this.#nextDue() + 100;
+    if (this.instruments.touched) this.#due = this.#nextDue() + MIN_POSTPONEMENT;
   }
 
   async #until(done: () => boolean, signal?: AbortSignal): Promise<void> {

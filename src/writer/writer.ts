@@ -79,7 +79,7 @@ export class Writer implements AsyncDisposable {
       let all = true;
       for await (const item of items) {
         for (const point of eachPoint(item)) {
-          while (batcher.backlog.halfFull && !batcher.closed) await batcher.room(signal);
+          if (batcher.backlog.halfFull) await batcher.room(signal);
           signal?.throwIfAborted();
           all = this.#offer(point) && all;
           if (batcher.closed) throw new WriteError("The writer was closed", { reason: "closed" });

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { influxV1, lindb, Writer } from "../../mod.ts";
+import { influxV1, lindb, send, Writer } from "../../mod.ts";
 import {
   createLindb,
   needs,
@@ -40,8 +40,11 @@ test("the queries in LinDB's SQL give the rate and p99", { skip: needsLindb }, a
     );
   const [rate, p99] = queries("sql");
   assert.deepEqual([await peak(rate), await peak(p99)].map(rounded), [10, 0.375]);
+
   // The page's warning: a quantile in the highest bucket used comes out too low.
-  assert.equal(await peak(p99.replace("0.99", "0.999")), 0.5);
+  const histogram = { bounds: [1, 2, 3], counts: [90, 0, 10, 0], sum: 70, min: 0.5, max: 2.5 };
+  await send(lindb({ url, database }), { name: "sparse", tags: { endpoint: "/" }, histogram });
+  assert.equal(await peak(p99.replace("request_duration", "sparse")), 1);
 });
 
 test(

@@ -46,7 +46,6 @@ for (const batchSize of [3, 5000]) {
     async ({ db, errors, open }) => {
       const writer = open({ maxBufferSize: 10, overflow: "drop-oldest", batchSize });
       assert.ok(writer.write(points(25)));
-      await settle();
       await writer.flush();
       assert.deepEqual([serials(db.stored), lost(errors), writer.stats.failed], [
         range(15, 25),

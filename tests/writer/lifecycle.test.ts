@@ -178,6 +178,16 @@ writerTest("writeAll waits for room instead of dropping", async ({ clock, db, er
   assert.ok(most <= 10);
 });
 
+writerTest("writeAll never sits out flushInterval to get room", async ({ db, open }) => {
+  const writer = open({ maxBufferSize: 100, triggerSize: 1 });
+  writer.write(point(0));
+  writer.configure({ triggerSize: 1000 });
+  writer.write(points(60));
+  const all = watch(writer.writeAll(points(200)));
+  await settle();
+  assert.deepEqual([all.state, db.stored.length], ["resolved", 261]);
+});
+
 writerTest(
   "writeAll reads a stream of bytes as lines, wherever its chunks end",
   async ({ db, errors, open }) => {
