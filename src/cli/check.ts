@@ -1,4 +1,5 @@
 import { parseArgs } from "node:util";
+import { escapeLogText } from "../http/escape_log_text.ts";
 import { diagnose } from "../probe/diagnose.ts";
 import { optionsFromEnv } from "../writer/env_options.ts";
 import {
@@ -6,10 +7,8 @@ import {
   DATABASE_FLAGS,
   DATABASE_USAGE,
   loadEnvironment,
-  orMisuse,
 } from "./database_flags.ts";
-import { printable } from "./printable.ts";
-import { UsageError } from "./usage_error.ts";
+import { orMisuse, UsageError } from "./usage_error.ts";
 
 /** The help text of `tallywire check`. */
 export const usage: string = `Usage: tallywire check [options]
@@ -36,7 +35,7 @@ export async function main(args: string[]): Promise<number> {
 
   let code = 0;
   for await (const { verdict, text } of diagnose(await chooseDatabase(values, env))) {
-    console.log(`${LABELS[verdict]}  ${printable(text)}`);
+    console.log(`${LABELS[verdict]}  ${escapeLogText(text)}`);
     if (verdict === "fail") code = 1;
   }
   return code;

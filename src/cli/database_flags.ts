@@ -1,11 +1,10 @@
 import process from "node:process";
-import { messageOf } from "../point/refuse.ts";
 import { identify } from "../probe/identify.ts";
 import { Server } from "../probe/server.ts";
 import { loadEnvFile } from "../serve/env_file.ts";
 import { type Database, databaseFromEnv, VARIABLES } from "../writer/env_database.ts";
 import { EnvReader } from "../writer/env_reader.ts";
-import { UsageError } from "./usage_error.ts";
+import { misuse, orMisuse } from "./usage_error.ts";
 
 type Kind = Database["kind"];
 type Flag = "url" | "database" | "namespace" | "org" | "user" | "password" | "token";
@@ -87,17 +86,4 @@ async function chooseKind({ kind, url }: Values, env: EnvReader): Promise<Kind |
   throw new Error(
     `${server.url} does not answer as LinDB or InfluxDB does: check the URL, or give --kind`,
   );
-}
-
-/** Turns a bad setting into wrong use. `names` are better words for the variables it speaks of. */
-export function orMisuse<T>(make: () => T, names?: Map<string, string>): T {
-  try {
-    return make();
-  } catch (error) {
-    misuse(messageOf(error).replace(/\b[A-Z][A-Z\d_]+\b/g, (name) => names?.get(name) ?? name));
-  }
-}
-
-function misuse(message: string): never {
-  throw new UsageError(message);
 }

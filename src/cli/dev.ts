@@ -7,9 +7,9 @@ import { escapeLogText } from "../http/escape_log_text.ts";
 import { Board } from "../receiver/live/board.ts";
 import { createViewer } from "../receiver/live/create_viewer.ts";
 import type { ReceivedRequest } from "../receiver/types.ts";
-import { address } from "../serve/listen.ts";
+import { address, cannotListen } from "../serve/address.ts";
 import { parsePort } from "../serve/parse_port.ts";
-import { UsageError } from "./usage_error.ts";
+import { orMisuse } from "./usage_error.ts";
 
 /** The help text of `tallywire dev`. */
 export const usage: string = `Usage: tallywire dev [options]
@@ -23,17 +23,21 @@ Options:
 
 /** Runs the command, until SIGINT or SIGTERM. */
 export async function main(args: string[]): Promise<number> {
-  const { hostname, port } = readFlags(args);
+  const { values } = parseArgs({
+    args,
+    options: { port: { type: "string" }, hostname: { type: "string" } },
+  });
+  const port = orMisuse(() => parsePort(values.port ?? 8086, "--port"));
+  // An empty name would mean every interface.
+  const hostname = values.hostname || "127.0.0.1";
+
   const viewer = createViewer(new Board(), printRejections);
   // The one server that Deno, Bun and Node all have.
   const server = createServer((incoming, outgoing) => {
     answer(viewer, incoming, outgoing).catch(() => outgoing.destroy());
   });
   await once(server.listen(port, hostname), "listening").catch((cause) => {
-    const reason = cause.code === "EADDRINUSE"
-      ? "the port is in use. Stop what holds it, or choose another with --port"
-      : cause.message;
-    throw new Error(`Cannot listen on ${address({ hostname, port })}: ${reason}`, { cause });
+    throw cannotListen({ hostname, port }, cause, "--port");
   });
 
   const stopped = new Promise((resolve) =>
@@ -46,19 +50,6 @@ Point a LinDB or InfluxDB client at the same address, with any database name. Ct
   server.close();
   server.closeAllConnections();
   return 0;
-}
-
-function readFlags(args: string[]): { hostname: string; port: number } {
-  try {
-    const { values: { hostname, port } } = parseArgs({
-      args,
-      options: { port: { type: "string" }, hostname: { type: "string" } },
-    });
-    // An empty name would mean every interface.
-    return { hostname: hostname || "127.0.0.1", port: parsePort(port ?? 8086, "--port") };
-  } catch (error) {
-    throw new UsageError((error as Error).message);
-  }
 }
 
 function printRejections({ url, rejections }: ReceivedRequest): void {

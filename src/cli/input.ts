@@ -5,12 +5,9 @@ import process from "node:process";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { messageOf } from "../point/refuse.ts";
+import { fileProblem } from "../serve/file_problem.ts";
 import type { Chunk } from "../table/read_text.ts";
 
-const REASONS: Record<string, string> = {
-  ENOENT: "there is no such file",
-  EACCES: "permission denied",
-};
 /** How long a pipe may be silent before the rows held back for a look ahead are written, in ms. */
 const PAUSE = 1000;
 
@@ -30,7 +27,7 @@ export class Input {
       if (stats.isDirectory()) throw new Error("it is a folder");
       return new Input(path, stats.isFile() ? stats.size : undefined);
     } catch (error) {
-      throw new Error(`Cannot read ${path}: ${REASONS[Object(error).code] ?? messageOf(error)}`);
+      throw new Error(`Cannot read ${path}: ${fileProblem(error)}`);
     }
   }
 

@@ -1,5 +1,5 @@
 import process from "node:process";
-import { printable } from "./printable.ts";
+import { escapeLogText } from "../http/escape_log_text.ts";
 
 const CLEAR_LINE = "\r\x1b[K";
 const REDRAW = 100;
@@ -18,7 +18,7 @@ export class Report {
 
   /** Adds a line to the next {@link flush}. */
   say(line: string): void {
-    this.#pending += `${printable(line)}\n`;
+    this.#pending += `${escapeLogText(line)}\n`;
   }
 
   /** Prints what has been said. It waits for a slow reader, so that messages do not pile up. */
@@ -26,7 +26,7 @@ export class Report {
     const now = Date.now();
     if (!this.#pending && !last && !(this.#progress && now - this.#drawnAt > REDRAW)) return;
     const width = (process.stderr.columns || 80) - 1;
-    const progress = last ? "" : printable(this.#progress?.() ?? "").slice(0, width);
+    const progress = last ? "" : escapeLogText(this.#progress?.() ?? "").slice(0, width);
     const text = (this.#shown ? CLEAR_LINE : "") + this.#pending + progress;
     this.#pending = "";
     this.#shown = Boolean(progress);

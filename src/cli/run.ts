@@ -5,7 +5,7 @@ import { importApp, NoAppError } from "../serve/import_app.ts";
 import { parsePort } from "../serve/parse_port.ts";
 import { run } from "../serve/run.ts";
 import { START_FAILED } from "../serve/stop.ts";
-import { UsageError } from "./usage_error.ts";
+import { orMisuse, UsageError } from "./usage_error.ts";
 
 /** The help text of `tallywire run`. */
 export const usage: string = `Usage: tallywire run MODULE[:EXPORT] [options]
@@ -30,7 +30,9 @@ export async function main(args: string[]): Promise<number> {
     },
   });
   if (positionals.length !== 1) throw new UsageError("Name one module to run, such as app.ts");
-  const port = values.port === undefined ? undefined : portFlag(values.port);
+  const port = values.port === undefined
+    ? undefined
+    : orMisuse(() => parsePort(values.port!, "--port"));
 
   for (const path of values["env-file"] ?? []) await loadEnvFile(path);
   // For a module that reads it by itself.
@@ -51,12 +53,4 @@ export async function main(args: string[]): Promise<number> {
     port: port ?? options.port,
     hostname: values.hostname ?? options.hostname,
   });
-}
-
-function portFlag(text: string): number {
-  try {
-    return parsePort(text, "--port");
-  } catch (error) {
-    throw new UsageError((error as Error).message);
-  }
 }

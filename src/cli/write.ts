@@ -6,12 +6,11 @@ import {
   DATABASE_FLAGS,
   DATABASE_USAGE,
   loadEnvironment,
-  orMisuse,
 } from "./database_flags.ts";
 import { Input } from "./input.ts";
 import { limitMemory } from "./limit_memory.ts";
 import { MAPPING_FLAGS, MAPPING_USAGE, settingsOf } from "./mapping_flags.ts";
-import { UsageError } from "./usage_error.ts";
+import { orMisuse, UsageError } from "./usage_error.ts";
 import { writeInputs } from "./write_inputs.ts";
 
 /** The help text of `tallywire write`. */

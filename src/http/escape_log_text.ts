@@ -3,7 +3,7 @@
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 const SHORT: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 
-/** Makes text safe for one line of a log. Escaping it a second time changes nothing. */
+/** Makes text safe for one line of a log or a terminal. Escaping it a second time changes nothing. */
 export function escapeLogText(text: string): string {
   return text.replace(
     UNSAFE,

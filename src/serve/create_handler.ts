@@ -4,16 +4,16 @@ import { pathOf } from "../http/path_of.ts";
 import { className } from "../http/thrown.ts";
 import { measure } from "../measure/measure.ts";
 import type { Writer } from "../writer/writer.ts";
-import { logAccess } from "./log_access.ts";
 import type { Handler } from "./app.ts";
 import type { LoadedApp } from "./load_app.ts";
+import { logAccess } from "./log_access.ts";
 import type { Config } from "./resolve_config.ts";
 
 /** What the status path says. */
 export type Status = "starting" | "ok" | "not ready" | "draining";
 
 /** What the handler needs from the service around it. */
-export interface HandlerContext {
+interface HandlerContext {
   config: Config;
   logger: Logger;
   writer?: Writer;

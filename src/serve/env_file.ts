@@ -1,12 +1,8 @@
 import { readFile } from "node:fs/promises";
 import process from "node:process";
 import { decodeText } from "../table/decode_text.ts";
+import { fileProblem } from "./file_problem.ts";
 import { parseEnv } from "./parse_env.ts";
-
-const REASONS: Record<string, string> = {
-  ENOENT: "there is no such file",
-  EISDIR: "it is a folder",
-};
 
 /**
  * Applies a file of `NAME=value` lines to the environment, over what is there. A name with no
@@ -30,7 +26,6 @@ async function read(path: string): Promise<Map<string, string | undefined>> {
   try {
     return parseEnv(decodeText(await readFile(path)));
   } catch (cause) {
-    const { code = "", message } = cause as Error & { code?: string };
-    throw new Error(`Cannot load the env file ${path}: ${REASONS[code] ?? message}`, { cause });
+    throw new Error(`Cannot load the env file ${path}: ${fileProblem(cause)}`, { cause });
   }
 }

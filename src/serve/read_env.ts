@@ -1,8 +1,7 @@
 import process from "node:process";
+import { EnvReader } from "../writer/env_reader.ts";
 
-/** A variable's trimmed value. One that is empty, or that Deno does not let us read, is unset. */
+/** One of the process's variables, read as `writerFromEnv` reads its own. */
 export function readEnv(variable: string): string | undefined {
-  const state = globalThis.Deno?.permissions.querySync({ name: "env", variable }).state;
-  if (state && state !== "granted") return undefined;
-  return process.env[variable]?.trim() || undefined;
+  return new EnvReader(process.env).get(variable);
 }

@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { checkNumber, checkOption, checkText } from "../destination/check_option.ts";
 import type { RunOptions } from "./options.ts";
 import { parsePort } from "./parse_port.ts";
 import { readEnv } from "./read_env.ts";
@@ -18,26 +19,17 @@ export function isDebug(options: RunOptions): boolean {
 export function resolveConfig(options: RunOptions): Config {
   const config = { ...options, ...defaults(options) };
   const { processes, shutdownTimeout, drainDelay, statusPath, hostname, writer } = config;
-  function check(name: keyof RunOptions, valid: boolean, expected: string): void {
-    if (valid) return;
-    const value = config[name];
-    const shown = typeof value === "string" ? JSON.stringify(value) : String(value);
-    throw new RangeError(`The option ${name} is ${shown}: use ${expected}`);
-  }
-  check("hostname", typeof hostname === "string" && hostname !== "", "a name or an IP address");
-  check("processes", Number.isInteger(processes) && processes > 0, 'a count from 1, or "auto"');
-  check("shutdownTimeout", isBetween(shutdownTimeout, 0, MAX_TIMEOUT), "milliseconds, from 0");
-  check(
-    "drainDelay",
-    isBetween(drainDelay, 0, shutdownTimeout / 2),
-    `milliseconds up to ${shutdownTimeout / 2}, half of shutdownTimeout`,
-  );
-  check("statusPath", statusPath === false || /^\//.test(statusPath), 'a path from "/", or false');
-  check(
-    "writer",
-    !writer || typeof writer === "function" || typeof writer.close === "function",
-    "a Writer, or a function that returns one",
-  );
+  checkText("hostname", hostname);
+  const isCount = Number.isInteger(processes) && processes > 0;
+  checkOption(isCount, "processes", 'a count from 1, or "auto"', processes);
+  checkNumber("shutdownTimeout", shutdownTimeout, 0, MAX_TIMEOUT);
+  const half = shutdownTimeout / 2;
+  const isDelay = typeof drainDelay === "number" && drainDelay >= 0 && drainDelay <= half;
+  checkOption(isDelay, "drainDelay", `from 0 to ${half}, half of shutdownTimeout`, drainDelay);
+  const isPath = statusPath === false || /^\//.test(statusPath);
+  checkOption(isPath, "statusPath", 'a path from "/", or false', statusPath);
+  const isWriter = !writer || typeof writer === "function" || typeof writer.close === "function";
+  checkOption(isWriter, "writer", "a Writer, or a function that returns one");
   return config.debug ? { ...config, processes: 1 } : config;
 }
 
@@ -55,8 +47,4 @@ function defaults(options: RunOptions) {
     statusPath: options.statusPath ?? "/status",
     accessLog: options.accessLog ?? true,
   };
-}
-
-function isBetween(value: unknown, least: number, most: number): boolean {
-  return typeof value === "number" && value >= least && value <= most;
 }

@@ -1,11 +1,12 @@
 import process from "node:process";
 import { log, type Logger } from "../http/log.ts";
 import { property, textOf } from "../http/thrown.ts";
+import { address } from "./address.ts";
 import type { MakeApp, Settings } from "./app.ts";
 import type { Copy } from "./copy.ts";
 import { createHandler, type Status } from "./create_handler.ts";
 import { InFlight } from "./in_flight.ts";
-import { address, listen } from "./listen.ts";
+import { listen } from "./listen.ts";
 import { loadApp, type LoadedApp, type Step } from "./load_app.ts";
 import { logError } from "./log_error.ts";
 import { openWriter } from "./open_writer.ts";

@@ -1,5 +1,5 @@
 /** Stands in for bytes that mean nothing in the file's encoding. No real text has it alone. */
-export const UNDECODABLE = "\udfff";
+const UNDECODABLE = "\udfff";
 
 /** The most bytes held back while waiting for the end of a line. */
 const MAX_HELD = 65_536;

@@ -7,7 +7,7 @@ import { type Outcome, type Reading, UnclearError } from "./reading.ts";
 import { Roles } from "./roles.ts";
 
 /** What is known of a table before its rows. */
-export interface Layout extends Notation {
+interface Layout extends Notation {
   /** Its columns, where it has a header or a schema. Objects bring their own. */
   header?: readonly string[];
   /** Whether a named column is a mistake when the table is short and no row of it has one. */

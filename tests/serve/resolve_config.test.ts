@@ -55,7 +55,7 @@ test("an option that cannot work is named", () => {
   };
   for (const [name, values] of Object.entries(bad)) {
     for (const value of values) {
-      assert.throws(() => resolve({ [name]: value }), new RegExp(`The option ${name} is .*: use `));
+      assert.throws(() => resolve({ [name]: value }), new RegExp(`"${name}" must be `));
     }
   }
 });

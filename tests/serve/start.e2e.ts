@@ -28,7 +28,7 @@ testOnEach("a port that another instance holds is one line and exit code 1", asy
   const second = launch({ port });
   assert.equal((await second.exited).code, 1);
   assert.deepEqual(second.messages(), [
-    `Cannot listen on 127.0.0.1:${port}: the port is in use. Stop what holds it, or set PORT to another`,
+    `Cannot listen on 127.0.0.1:${port}: the port is in use. Stop what holds it, or choose another with PORT or the port option`,
   ]);
   assert.equal(second.logs()[0].stack, undefined);
 });

@@ -1,4 +1,5 @@
 import { HttpError } from "../errors/http_error.ts";
+import { readWithin } from "../read_within.ts";
 import { textOf } from "../thrown.ts";
 
 // A byte can inflate to a thousand, so this overshoots the limit by some 16 MiB at most.
@@ -53,26 +54,10 @@ async function collect(
   limit: number,
   failure: string,
 ): Promise<Uint8Array> {
-  const reader = stream.getReader();
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  while (true) {
-    const { done, value } = await reader.read().catch((cause) => {
-      throw new HttpError(400, `${failure}: ${textOf(cause) || "it is damaged"}`, { cause });
-    });
-    if (done) break;
-    if ((size += value.length) > limit) {
-      reader.cancel().catch(() => {});
-      throw tooLarge(limit);
-    }
-    chunks.push(value);
-  }
-  const bytes = new Uint8Array(size);
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
+  const bytes = await readWithin(stream, limit).catch((cause) => {
+    throw new HttpError(400, `${failure}: ${textOf(cause) || "it is damaged"}`, { cause });
+  });
+  if (!bytes) throw tooLarge(limit);
   return bytes;
 }
 
