@@ -10,6 +10,7 @@ import { pointsOf, Reading } from "./reading.ts";
 export type CsvSource =
   | string
   | Uint8Array
+  | ArrayBuffer
   | Blob
   | ReadableStream<string | Uint8Array>
   | AsyncIterable<string | Uint8Array>
@@ -43,6 +44,11 @@ export function fromCsv(
   source: CsvSource,
   mapping: CsvMapping,
 ): AsyncIterable<PointData | InvalidPointError> {
+  if (!isSource(source)) {
+    throw new TypeError(
+      "fromCsv takes text, bytes, a Blob or a stream; of a Response, pass its body",
+    );
+  }
   const settings = checkMapping(mapping);
   return {
     async *[Symbol.asyncIterator]() {
@@ -54,11 +60,13 @@ export function fromCsv(
   };
 }
 
+function isSource(source: unknown): boolean {
+  return source instanceof Blob || source instanceof ArrayBuffer ||
+    Symbol.asyncIterator in Object(source) || Symbol.iterator in Object(source);
+}
+
 function chunksOf(source: CsvSource): Parameters<typeof readText>[0] {
   if (typeof source === "string" || source instanceof Uint8Array) return [source];
-  if (source instanceof Blob) return source.stream();
-  if (Symbol.asyncIterator in Object(source) || Symbol.iterator in Object(source)) return source;
-  throw new TypeError(
-    "fromCsv takes text, bytes, a Blob or a stream; of a Response, pass its body",
-  );
+  if (source instanceof ArrayBuffer) return [new Uint8Array(source)];
+  return source instanceof Blob ? source.stream() : source;
 }

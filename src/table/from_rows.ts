@@ -24,6 +24,11 @@ export function fromRows(
   rows: Iterable<object>,
   mapping: Mapping,
 ): Iterable<PointData | InvalidPointError> {
+  if (!(Symbol.iterator in Object(rows))) {
+    throw new TypeError(
+      "fromRows takes an array or other iterable of objects; of a stream, pass each batch of rows",
+    );
+  }
   const settings = checkMapping(mapping);
   return {
     *[Symbol.iterator]() {

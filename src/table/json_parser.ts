@@ -51,7 +51,7 @@ export function jsonParser(reading: Reading, byLine: boolean): Parser {
     const { measurement, name = measurement, tags, fields, time: at, timestamp = at, ...rest } =
       json;
     const [stray] = Object.keys(rest);
-    if (stray) refuse(`it has ${show(stray)}, which is no part of a point`);
+    if (stray) refuse(`it has ${show(stray)}: a point takes only name, tags, fields and timestamp`);
     const { types = {} } = reading.settings;
     const point = { name: name ?? reading.settings.name, tags, fields: {} } as Required<PointData>;
     if (!point.name) refuse(`it has no "name": add one, or set ${reading.spell("name")}`);

@@ -96,7 +96,7 @@ test("JSON may hold whole points, which need no mapping", async () => {
     "1: a,h=x v=1 2026-01-31T12:00:00Z",
     "2: b n=2i 2026-01-31T12:00:00Z",
     '3: it has no "name": add one, or set "name"',
-    '4: it has "tag", which is no part of a point',
+    '4: it has "tag": a point takes only name, tags, fields and timestamp',
   ]);
 });
 

@@ -54,10 +54,17 @@ for (const [name, saved] of Object.entries(SAVED)) {
 }
 
 test("bytes may come in a Blob or a stream", async () => {
-  for (const source of [utf8(CLEAN), new Blob([CLEAN]), new Response(CLEAN).body]) {
+  for (
+    const source of [
+      utf8(CLEAN),
+      utf8(CLEAN).slice().buffer,
+      new Blob([CLEAN]),
+      new Response(CLEAN).body,
+    ]
+  ) {
     assert.deepEqual(await read(source, { tags: ["host"] }), POINTS);
   }
-  await assert.rejects(read(new Response(CLEAN)), /pass its body/);
+  assert.throws(() => fromCsv(new Response(CLEAN), { name: "m" }), /pass its body/);
 });
 
 test("an endless stream gives points, and is cancelled when the reader leaves", async () => {

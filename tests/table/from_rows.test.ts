@@ -111,3 +111,9 @@ test("a bad mapping throws at once, naming the option", () => {
     ]
   ) assert.throws(() => fromRows([], { name: "m", ...mapping }), message);
 });
+
+test("what is not an iterable of rows throws at once", () => {
+  for (const rows of [undefined, { load: 1 }, new ReadableStream(), Promise.resolve([])]) {
+    assert.throws(() => fromRows(rows, { name: "m" }), /fromRows takes an array/);
+  }
+});
