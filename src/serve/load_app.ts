@@ -1,5 +1,10 @@
-import { className } from "../http/thrown.ts";
+import { className, textOf } from "../http/thrown.ts";
 import type { App, Handler, Hook, MakeApp, Settings } from "./app.ts";
+
+const IS_HANDLER =
+  "It looks like a handler itself: pass () => handler, or export { fetch: handler }";
+/** The source of a function whose first parameter is named for a request. */
+const TAKES_REQUEST = /^(async\s*)?(function[^(]*)?\(?\s*req(uest)?\b/;
 
 type Stage = "beforeRun" | "onStart" | "onShutdown";
 
@@ -14,8 +19,7 @@ export type LoadedApp = Pick<App, "fetch" | "websocket"> & Record<Stage, Step[]>
 
 /** Calls `makeApp` and checks what it returns, so that a mistake shows at start-up. */
 export async function loadApp(makeApp: MakeApp, settings: Settings): Promise<LoadedApp> {
-  const made = isClass(makeApp) ? new makeApp(settings) : await makeApp(settings);
-  const app = toApp(made);
+  const app = toApp(await make(makeApp, settings));
 
   function steps(stage: Stage): Step[] {
     const hooks: Hook[] = [app[stage] ?? []].flat();
@@ -35,11 +39,21 @@ export async function loadApp(makeApp: MakeApp, settings: Settings): Promise<Loa
   };
 }
 
+async function make(makeApp: MakeApp, settings: Settings): Promise<Handler | App> {
+  try {
+    return isClass(makeApp) ? new makeApp(settings) : await makeApp(settings);
+  } catch (cause) {
+    // Given settings for a request, a handler fails with words such as "Invalid URL".
+    if (!(cause instanceof TypeError && TAKES_REQUEST.test(String(makeApp)))) throw cause;
+    throw new TypeError(`${textOf(cause)}. ${IS_HANDLER}`, { cause });
+  }
+}
+
 function toApp(made: Handler | App): App {
   if (typeof (made as App | undefined)?.fetch === "function") return made as App;
   if (typeof made === "function") return { fetch: made };
   const next = made instanceof Response
-    ? "It looks like a handler itself: pass () => handler"
+    ? IS_HANDLER
     : "Return a handler, or an object with a fetch method";
   throw new TypeError(`makeApp returned ${className(made) ?? String(made)}. ${next}`);
 }

@@ -43,3 +43,15 @@ test("what is not an app is refused at start-up", async () => {
   const app = { fetch() {}, onShutdown: [() => {}, Promise.resolve()] };
   await assert.rejects(loadApp(() => app, {}), /onShutdown hook 2 is not a function/);
 });
+
+test("a handler in the place of makeApp is named as such, and other faults are left alone", async () => {
+  const handlers = [
+    (request) => new Response(new URL(request.url).pathname),
+    async function (req) {
+      return Response.json(await req.json());
+    },
+  ];
+  for (const handler of handlers) await assert.rejects(loadApp(handler, {}), /a handler itself/);
+  const fault = new TypeError("no database");
+  await assert.rejects(loadApp((_settings) => Promise.reject(fault), {}), (e) => e === fault);
+});
