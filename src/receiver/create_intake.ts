@@ -3,6 +3,7 @@ import type { PointData } from "../point/point_data.ts";
 import { show } from "../point/refuse.ts";
 import { FieldTypes } from "./field_types.ts";
 import { influxApi } from "./influx_api.ts";
+import { influxQuery } from "./influx_query.ts";
 import { V1, V2, V3 } from "./influx_versions.ts";
 import { lindbApi } from "./lindb_api.ts";
 import { lindbExec } from "./lindb_exec.ts";
@@ -34,6 +35,7 @@ export function createIntake(
     const api = apis.get(pathname);
     // Clients ask these before they write.
     if (pathname === "/api/v1/exec") return lindbExec(request, rules, databases);
+    if (pathname === "/query") return influxQuery(request, exists);
     if (pathname === "/ping") return new Response(null, { status: 204 });
     if (pathname === "/health") return Response.json({ name: "tallywire", status: "pass" });
     if (!api && method !== "POST" && method !== "PUT") return plain(404, "404 page not found");

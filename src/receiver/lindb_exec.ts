@@ -1,5 +1,6 @@
 import type { LindbRules } from "./lindb_rules.ts";
 import { readWire } from "./read_wire.ts";
+import { NO_QUERIES } from "./refusal.ts";
 
 /** Answers the two statements by which a client learns a LinDB database's rules before writing. */
 export async function lindbExec(
@@ -7,7 +8,7 @@ export async function lindbExec(
   { window, limits }: LindbRules,
   databases: readonly string[] | undefined,
 ): Promise<Response> {
-  const { db, sql } = await readWire(request, { size: 0, wireSize: 0 })
+  const { db, sql } = await readWire(request)
     .then((body) => Object(JSON.parse(new TextDecoder().decode(body))))
     .catch(() => ({}));
   const statement = typeof sql === "string" && sql.trim().toLowerCase();
@@ -20,7 +21,7 @@ export async function lindbExec(
       .map(([name, value]) => `${name.replace(/[A-Z]/g, "-$&").toLowerCase()} = ${value}\n`);
     return Response.json(toml.join(""));
   }
-  return Response.json("this is a receiver, not a database: it runs no queries", { status: 500 });
+  return Response.json(NO_QUERIES, { status: 500 });
 }
 
 function duration(ms: number): string {

@@ -9,7 +9,7 @@ const MAX_BODY = 10 * 1024 * 1024;
 /** Reads a body and undoes its gzip, within the limit both before and after. Notes both sizes. */
 export async function readWire(
   request: Request,
-  sizes: { size: number; wireSize: number },
+  sizes = { size: 0, wireSize: 0 },
 ): Promise<Uint8Array> {
   const gzipped = request.headers.get("content-encoding")?.toLowerCase() === "gzip";
   if (Number(request.headers.get("content-length")) > MAX_BODY) throw tooLarge();

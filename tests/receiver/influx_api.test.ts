@@ -89,3 +89,16 @@ test("versions 2 and 3 refuse an unknown precision", async () => {
     }
   }
 });
+
+test("a client may create its database first, and a query is not taken for a write", async () => {
+  const receiver = createReceiver({ databases: ["my app"] });
+  const created = { status: 200, body: { results: [{ statement_id: 0 }] } };
+  const form = (q) => new URLSearchParams({ q });
+  assert.deepEqual(await post(receiver, "/query", form('CREATE DATABASE "my app"')), created);
+  assert.deepEqual(await post(receiver, `/query?${form('create database "my app"')}`), created);
+  assert.equal((await post(receiver, "/query", form("CREATE DATABASE other"))).status, 403);
+  const { status, body } = await post(receiver, "/query", form("SELECT * FROM cpu"));
+  assert.equal(status, 400);
+  assert.match(body.error, /runs no queries/);
+  assert.deepEqual(receiver.requests, []);
+});
