@@ -1,7 +1,7 @@
 import { show } from "../point/refuse.ts";
 import { VARIABLES } from "../writer/env_database.ts";
 import { identify, nameOf } from "./identify.ts";
-import { type Reply, type Server, summarize } from "./server.ts";
+import type { Reply, Server } from "./server.ts";
 
 const KIND_NAMES = {
   lindb: "LinDB",
@@ -14,7 +14,7 @@ const KIND_NAMES = {
 export async function explainRefusal(server: Server, reply: Reply): Promise<string> {
   const { url, database: { kind, options } } = server;
   const { status, text, headers } = reply;
-  const answer = `${url} answered ${summarize(reply)}`;
+  const answer = `${url} answered ${server.summarize(reply)}`;
   if (status === 401 || status === 403) {
     const fix = kind === "influxV2" || kind === "influxV3" ? "the token" : "the user and password";
     const problem = status === 401

@@ -1,5 +1,5 @@
 import type { Identity } from "./identify.ts";
-import { type Reply, type Server, summarize } from "./server.ts";
+import type { Reply, Server } from "./server.ts";
 
 /** A point with one field, `value`, that no other point of its name has. */
 export interface Probe {
@@ -33,6 +33,6 @@ export async function readBack(
     const result = Object(reply.json).results?.[0];
     answered = reply.status === 200 && result !== undefined && !result?.error;
   }
-  if (!answered) throw new Error(`a query was answered ${summarize(reply)}`);
+  if (!answered) throw new Error(`a query was answered ${server.summarize(reply)}`);
   return new RegExp(`[:,[]\\s*${value}(\\.0)?\\b`).test(reply.text);
 }

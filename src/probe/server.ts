@@ -60,6 +60,17 @@ export class Server {
     return this.#request("/api/v1/exec", {}, { method: "PUT", body: JSON.stringify({ db, sql }) });
   }
 
+  /** One of its replies in a few words: `404 "page not found"`. */
+  summarize({ status, text }: Reply): string {
+    if (/^\s*</.test(text)) return `${status} with a web page`;
+    // LinDB's errors are JSON strings, and InfluxDB's an object around one.
+    const json = parse(text);
+    const words = [json, Object(json).error, Object(json).message, text.trim()]
+      .find((each) => typeof each === "string");
+    // JSON's escapes may have hidden a secret from the first redaction.
+    return words ? `${status} ${show(this.#endpoint.redact(words), 200)}` : `${status}`;
+  }
+
   async #request(path: string, query: Record<string, string>, init: RequestInit): Promise<Reply> {
     const { base, search, redact } = this.#endpoint;
     const parameters = new URLSearchParams([
@@ -92,12 +103,6 @@ export class Server {
     if (isNaN(date)) return;
     this.skew = Math.max(0, date - Date.now()) || Math.min(0, date + 2000 - started);
   }
-}
-
-/** A reply in a few words: `404 "page not found"`. */
-export function summarize({ status, text }: Reply): string {
-  if (/^\s*</.test(text)) return `${status} with a web page`;
-  return text.trim() ? `${status} ${show(text.trim(), 200)}` : `${status}`;
 }
 
 async function readSome({ body }: Response): Promise<string> {

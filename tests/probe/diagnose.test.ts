@@ -57,6 +57,20 @@ test("a point that is acknowledged and then not there is a failure", async () =>
   assert.match(text, /fail: The point was acknowledged but is not there/);
 });
 
+test("a server's error is quoted in its own words, without the JSON around them", async () => {
+  for (const body of ["disk full", { error: "disk full" }, { code: "x", message: "disk full" }]) {
+    const text = await findings(() => Response.json(body, { status: 500 }));
+    assert.match(text, /answered 500 "disk full"\n$/);
+  }
+});
+
+test("a password that a server echoes behind JSON escapes is not shown", async () => {
+  const text = await findings(() =>
+    new Response('{"error":"not \\u0068unter22"}', { status: 401 })
+  );
+  assert.match(text, /answered 401 "not \*\*\*"\n$/);
+});
+
 test("a web page, a redirect and a failing proxy are each named", async () => {
   for (const kind of ["influxV1", "lindb"]) {
     assert.match(
