@@ -1,7 +1,8 @@
-const MAX_LENGTH = 200;
+// The same as `measure` keeps, so that an id in a log finds its point.
+const MAX_LENGTH = 256;
 
 /**
- * The request's `Correlation-ID`, else its `X-Request-ID`, cut to 200 characters. The client
+ * The request's `Correlation-ID`, else its `X-Request-ID`, cut to 256 characters. The client
  * chooses this text: escape it before it goes into a line.
  */
 export function correlationId(headers: Headers): string | undefined {

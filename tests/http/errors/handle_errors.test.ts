@@ -172,7 +172,7 @@ test("a user's text cannot start a log line, pass for a frame or reach a header"
   const { response, entries: [entry] } = await fail(error, {}, request);
   const escaped = String.raw`x\r\nERROR forged\n    at forged (a.ts:1:1)\u2028\u001b[2J`;
   assert.equal(entry.message, `GET /a%0Ab failed with 500: ${escaped}`);
-  assert.equal(entry.correlationId, `a\\tb${"c".repeat(197)}`);
+  assert.equal(entry.correlationId, `a\\tb${"c".repeat(253)}`);
   assert.deepEqual(entry.stack.split("\n").filter((line) => line.includes("forged")), [
     `HttpError: ${escaped}`,
     `Caused by: Error: ${escaped}`,
