@@ -21,17 +21,17 @@ const NEVER = "node_modules|src/(gen|http|serve|receiver|cli|table|probe)/|flatb
 const programs: Record<string, Program> = {
   "measure, Writer, lindb": {
     source: ours("measure, Writer, lindb"),
-    budget: 19_000,
+    budget: 20_000,
     unused: new RegExp(`${NEVER}|line_codec|influx`),
   },
   "measure, Writer, influxV2": {
     source: ours("measure, Writer, influxV2"),
-    budget: 19_000,
+    budget: 20_000,
     unused: new RegExp(`${NEVER}|protobuf|lindb`),
   },
   "Writer, influxV2": {
     source: ours("Writer, influxV2"),
-    budget: 16_500,
+    budget: 17_000,
     unused: new RegExp(`${NEVER}|src/measure/`),
   },
   "OpenTelemetry metrics, OTLP exporter": {

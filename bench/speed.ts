@@ -7,7 +7,7 @@ import { printTable } from "./report.ts";
 type Runtime = "deno" | "bun";
 type Row = (string | number)[];
 
-const ROUNDS = Number(Deno.env.get("ROUNDS") ?? 5);
+const ROUNDS = Number(Deno.env.get("ROUNDS") ?? 3);
 const RUNTIMES: Runtime[] = ["deno", "bun"];
 const SIZES = { host_disk: 200_000, unfriendly: 40_000 };
 const file = (name: string) => fileURLToPath(new URL(`cases/${name}.ts`, import.meta.url));

@@ -32,7 +32,7 @@ export interface Destination {
   readonly name: string;
   /** How points are encoded for it. */
   readonly format: Format;
-  /** The longest an attempt takes, in ms. The default is 10 000. */
+  /** How long the writer waits for an attempt before it aborts it, in ms. The default is 10 000. */
   readonly timeout?: number;
   /**
    * Delivers one batch, and may resolve with the bytes that took. A `WriteError` says whether to

@@ -5,7 +5,7 @@ import { DEFAULT_TIMEOUT, type Delivery, type Destination } from "./destination.
 import { type Credentials, endpoint } from "./endpoint.ts";
 import { gzip } from "./gzip.ts";
 import { judgeReply, type Verdict } from "./judge_reply.ts";
-import { abortable, after } from "./timeouts.ts";
+import { abortable } from "./timeouts.ts";
 import { WriteError } from "./write_error.ts";
 
 /** The options that every database over HTTP takes. */
@@ -36,7 +36,7 @@ export interface Protocol extends Credentials {
 const MAX_REPLY = 1 << 20;
 const MAX_KEPT = 4096;
 /** How the runtimes say that a request never left. */
-const NEVER_SENT = /refused|ENOTFOUND|EAI_AGAIN|dns error/i;
+const NEVER_SENT = /connection ?refused|ECONNREFUSED|ENOTFOUND|EAI_AGAIN|dns error/i;
 
 /** A destination that POSTs each batch. Its secrets live in closures, where no log can see them. */
 export function httpDestination(options: HttpOptions, protocol: Protocol): Destination {
@@ -48,11 +48,12 @@ export function httpDestination(options: HttpOptions, protocol: Protocol): Desti
   checkOption(!ownFetch || typeof ownFetch === "function", "fetch", "a function");
   const name = `${protocol.server} at ${base}`;
 
-  async function post(delivery: Delivery, signal: AbortSignal): Promise<number | WriteError> {
+  async function post(delivery: Delivery): Promise<number | WriteError> {
     const query = new URLSearchParams(search);
     for (const [key, value] of Object.entries(protocol.query(delivery))) {
       if (value) query.set(key, value);
     }
+    const { signal } = delivery;
     let { body } = delivery;
     const all: typeof headers = { ...headers, "content-type": protocol.codec.contentType };
     if (body.length >= gzipFrom) {
@@ -60,8 +61,7 @@ export function httpDestination(options: HttpOptions, protocol: Protocol): Desti
       all["content-encoding"] = "gzip";
     }
     const init: RequestInit = { method: "POST", headers: all, body, signal, redirect: "manual" };
-    const sent = (ownFetch ?? fetch)(`${base}${protocol.path}?${query}`, init);
-    const response = await abortable(Promise.resolve(sent), signal);
+    const response = await (ownFetch ?? fetch)(`${base}${protocol.path}?${query}`, init);
     const { status } = response;
     const text = await readReply(response, signal);
     const general = judgeReply(response, text);
@@ -78,19 +78,14 @@ export function httpDestination(options: HttpOptions, protocol: Protocol): Desti
     const text = [messageOf(cause), inner?.message, inner?.code ?? code].filter(Boolean).join(": ");
     return new WriteError(`No answer from ${name}: ${redact(text)}`, {
       retryable: true,
-      unacknowledged: !NEVER_SENT.test(text),
+      unacknowledged: !NEVER_SENT.test(text.replace(/https?:\S+/g, "")),
       // Runtimes put the request's URL on their errors, query and all.
       cause: search || redact(text) !== text ? undefined : cause,
     });
   }
 
   async function send(delivery: Delivery): Promise<number> {
-    const controller = new AbortController();
-    const abort = () => controller.abort(new Error(`timed out after ${timeout} ms`));
-    const timer = after(timeout, abort);
-    delivery.signal.addEventListener("abort", abort);
-    const result = await post(delivery, controller.signal).catch(unreachable);
-    clearTimeout(timer);
+    const result = await post(delivery).catch(unreachable);
     if (typeof result === "number") return result;
     throw result;
   }

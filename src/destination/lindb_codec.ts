@@ -1,14 +1,5 @@
 import { Bytes } from "../format/bytes.ts";
-import {
-  type Codec,
-  INT,
-  LAST,
-  refusePart,
-  type Role,
-  type Row,
-  STRING,
-  UINT,
-} from "../format/format.ts";
+import { type Codec, refusePart, type Role, type Row } from "../format/format.ts";
 import type { HistogramData } from "../point/point_data.ts";
 import { refuse } from "../point/refuse.ts";
 
@@ -56,7 +47,7 @@ export function lindbCodec(
 
   function inWindow(ms: number): boolean {
     const age = Date.now() - ms;
-    return ms > 0 && !(behind && age > reach) && !(ahead && -age > ahead);
+    return !(behind && age > reach) && !(ahead && -age > ahead);
   }
 
   function checkNamespace(text: string): void {
@@ -76,7 +67,7 @@ export function lindbCodec(
   }
 
   function encode(out: Bytes, row: Row): void {
-    const { tags, fields, kinds, values } = row;
+    const { tags, fields } = row;
     if (row.dated && !inWindow(row.ms)) {
       refuse(
         `timestamp ${new Date(row.ms).toISOString()} is outside LinDB's write window ` +
@@ -88,18 +79,6 @@ export function lindbCodec(
     for (let i = 0; i < tags.length; i++) {
       const problem = overLong(row.tagValues[tags[i].index], limits.maxTagValueLength);
       if (problem) refusePart("tag", tags[i].text, problem);
-    }
-    for (let i = 0; i < fields.length; i++) {
-      if (kinds[i] === STRING) {
-        refusePart("field", fields[i].text, "is a string, which LinDB cannot store");
-      }
-      if (kinds[i] !== INT && kinds[i] !== UINT) continue;
-      const value = Number(values[i]);
-      if (value != values[i]) {
-        refusePart("field", fields[i].text, "has more digits than LinDB's floats hold");
-      }
-      kinds[i] = LAST;
-      values[i] = value;
     }
     if (row.histogram) checkHistogram(row.histogram);
     if (row.namespace) checkNamespace(row.namespace);

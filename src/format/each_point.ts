@@ -27,8 +27,14 @@ export function isSingle(data: unknown): data is PointData {
   }
 }
 
-/** Yields each point of `data`, or an error in the place of one that cannot be read. */
-export function* eachPoint(data: Writable): Generator<PointData | InvalidPointError> {
+/**
+ * Yields each point of `data`, or an error in the place of one that cannot be read. With `rethrow`,
+ * an iterator that throws ends it instead.
+ */
+export function* eachPoint(
+  data: Writable,
+  rethrow?: boolean,
+): Generator<PointData | InvalidPointError> {
   try {
     if (isSingle(data)) yield data;
     else if (typeof data === "string" || data instanceof Uint8Array) yield* scanLines(data);
@@ -41,6 +47,7 @@ export function* eachPoint(data: Writable): Generator<PointData | InvalidPointEr
       }
     }
   } catch (error) {
+    if (rethrow && Symbol.iterator in Object(data)) throw error;
     yield invalid(data, error);
   }
 }

@@ -9,6 +9,7 @@ import { decodeFlatbuffers } from "./decode_flatbuffers.ts";
 import { type Codec, FIRST, type Format, type Key, LAST, type Row } from "./format.ts";
 import { fromMetric } from "./from_metric.ts";
 import { putSnippet } from "./put.ts";
+import { toFloats } from "./to_floats.ts";
 
 /** One row over this size makes LinDB fail the whole request. */
 const MAX_ROW = 10 * 1024;
@@ -41,6 +42,7 @@ export const flatbufferFormat: Format = codec;
 
 // Every row is padded to 8 bytes, so alignment within the batch is alignment within the row.
 function writeMetric(out: Bytes, row: Row): void {
+  toFloats(row);
   const { tags, fields, histogram } = row;
   const start = blank(out, 8);
   const shape = histogram ? METRIC_WITH_HISTOGRAM : METRIC_WITH_FIELDS;

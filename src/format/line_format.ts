@@ -3,6 +3,7 @@ import type { PointData } from "../point/point_data.ts";
 import { refuse } from "../point/refuse.ts";
 import { BOOLEAN, type Codec, FIRST, type Format, LAST, refusePart, SUM, TYPES } from "./format.ts";
 import { lineCodec } from "./line_codec.ts";
+import { toFloats } from "./to_floats.ts";
 
 const MAX_LINE = 64 * 1024;
 
@@ -32,6 +33,7 @@ function withLindbDialect(): Codec {
           "LinDB loses a line with no tags and several fields; add a tag or use protobufFormat",
         );
       }
+      toFloats(row);
       const start = out.length;
       lines.encode(out, row);
       if (out.length - start >= MAX_LINE) refuse("its line is over LinDB's limit of 64 KiB");

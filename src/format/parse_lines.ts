@@ -31,33 +31,58 @@ export function parseLines(
   });
 }
 
+/** Where a text that comes in pieces has got to. Each piece ends with a line break. */
+export interface Cursor {
+  line: number;
+  /** The start of a line whose quoted value has not closed yet. */
+  open: string;
+  more: boolean;
+}
+
 /** Yields a point or an error for each line, so that a bad line costs no others. */
 export function* scanLines(
   input: string | Uint8Array,
   precision: Precision = "ns",
+  cursor: Cursor = { line: 1, open: "", more: false },
 ): Generator<PointData | InvalidPointError> {
   const unit = BigInt(nanosecondsIn(precision));
-  const text = typeof input === "string" ? input : decodeLines(input);
+  const text = cursor.open + (typeof input === "string" ? input : decodeLines(input));
   let at = text[0] === "\ufeff" ? 1 : 0;
+  cursor.open = "";
 
-  for (let line = 1; at < text.length; line++) {
+  while (at < text.length) {
     const start = at;
-    let end = lineEnd(at);
+    let result;
     skipSpaces();
-    if (text[at] !== "#" && text.slice(at, end).trim()) {
-      let result;
-      try {
-        result = point();
-        // A quoted value may span lines.
-        for (; end < at; line++) end = lineEnd(end + 1);
-      } catch (error) {
-        const source = text.slice(start, end);
-        const reason = source === NOT_UTF_8 ? "it is not UTF-8" : messageOf(error);
-        result = new InvalidPointError(`Cannot parse line ${line}: ${reason}`, source, line);
-      }
-      yield result;
+    try {
+      if (text[at] !== "#" && text.slice(at, lineEnd(at)).trim()) result = point();
+    } catch (error) {
+      at = skipQuoted(start);
+      if (at < 0) return void (cursor.open = text.slice(start));
+      const { line } = cursor;
+      const source = text.slice(start, lineEnd(at));
+      const reason = source === NOT_UTF_8 ? "it is not UTF-8" : messageOf(error);
+      result = new InvalidPointError(`Cannot parse line ${line}: ${reason}`, source, line);
     }
-    at = end + 1;
+    // A quoted value may span lines.
+    const end = lineEnd(at);
+    for (at = start; at <= end; at = lineEnd(at) + 1) cursor.line++;
+    if (result) yield result;
+  }
+
+  /**
+   * Steps over the quoted values of a bad line, so that the text in them is not taken for points.
+   * Gives -1 if one may yet close in the next piece.
+   */
+  function skipQuoted(from: number): number {
+    for (let open, end = lineEnd(from); (open = text.slice(from, end).indexOf('="')) >= 0;) {
+      const close = closingQuote(from + open + 2);
+      if (close < 0 && cursor.more) return -1;
+      if (close < 0 || /[^, \r\n]/.test(text.charAt(close + 1))) break;
+      from = close;
+      if (from > end) end = lineEnd(from);
+    }
+    return from;
   }
 
   function point(): PointData {
@@ -108,10 +133,14 @@ export function* scanLines(
 
   function quoted(name: string): string {
     const from = at;
-    for (; text[at] !== '"'; at += text[at] === "\\" ? 2 : 1) {
-      if (at >= text.length) refusePart("field", name, "has no closing quote");
-    }
+    at = closingQuote(from);
+    if (at < 0) refusePart("field", name, "has no closing quote");
     return text.slice(from, at++).replace(/\\([\\"nrt])/g, (escape) => JSON.parse(`"${escape}"`));
+  }
+
+  function closingQuote(from: number): number {
+    while (from < text.length && text[from] !== '"') from += text[from] === "\\" ? 2 : 1;
+    return from < text.length ? from : -1;
   }
 
   function skip(character: string): boolean {

@@ -7,6 +7,7 @@ import type { Bytes } from "./bytes.ts";
 import { decodeProtobuf } from "./decode_protobuf.ts";
 import { type Codec, FIRST, type Format, LAST, type Role, type Row } from "./format.ts";
 import { putSnippet, putText, VERBATIM } from "./put.ts";
+import { toFloats } from "./to_floats.ts";
 
 // Wire types.
 const VARINT = 0, DOUBLE = 1, DELIMITED = 2;
@@ -34,6 +35,7 @@ function writeKey(out: Bytes, text: string, role: Role): void {
 
 // The namespace is left out, because the server replaces it with the request's.
 function writeMetric(out: Bytes, row: Row): void {
+  toFloats(row);
   const { tags, tagValues, fields, kinds, values, histogram } = row;
   const array = out.reserve(histogram ? row.room + 64 + histogram.counts.length * 16 : row.room);
   const { view, length: metric } = out;

@@ -50,7 +50,11 @@ export class RowReader {
 
   /** Reads or refuses a point. The row is good until the next call. */
   read(point: PointData, stamper?: Stamper): Row {
-    if (typeof point?.name !== "string") refuse('it needs a "name"');
+    if (typeof point?.name !== "string") {
+      refuse(
+        Symbol.asyncIterator in Object(point) ? "a stream needs writeAll" : 'it needs a "name"',
+      );
+    }
     const row = this.#spare ?? this.#newRow();
     this.#spare = undefined;
     const { histogram, timestamp, database, namespace } = point;
@@ -174,8 +178,8 @@ function checkInteger(key: string, value: unknown, kind: number): void {
   if (!fits) refusePart("field", key, `is ${show(value)}, not a 64-bit ${TYPES[kind]}`);
 }
 
-// A loop over the keys of a Map or an array would lose its contents without a word.
-function checkRecord(name: string, record: unknown): void {
+/** Refuses a Map or an array, whose contents a loop over keys would lose without a word. */
+export function checkRecord(name: string, record: unknown): void {
   if (record != null && (typeof record !== "object" || Symbol.iterator in record)) {
     refuse(`"${name}" must be a plain object`);
   }

@@ -11,6 +11,9 @@ export function matchRoutes(
 ): (request: Request) => string | undefined {
   const valid = Array.isArray(templates) && templates.every((template) => /^[/*]/.test(template));
   checkOption(valid, option, 'a function or a list of templates like "/users/:id"');
+  // These would take a time that grows with the square of a path's length, which clients choose.
+  const slow = templates.find((template) => /(:\w+|\*)[:*]|(\*.*|:[^/]*)\*./.test(template));
+  checkOption(!slow, option, "free of touching parameters, and of a second * before the end", slow);
   const ranked = [...templates].sort((a, b) => rank(a).localeCompare(rank(b)));
   const patterns = ranked.map((template) => new RegExp(`^${source(template)}/?(?:[?#]|$)`));
   return ({ url }) => {
@@ -24,11 +27,16 @@ function rank(template: string): string {
 }
 
 function source(template: string): string {
-  return template.replace(/\/$/, "").replace(/\/:\w+\?|:\w+|\/\*$|[^\w/%-]/gu, (token) => {
+  return template.replace(/\/$/, "").replace(/\/:\w+\?|:\w+|\/\*$|[^\w/%-]/gu, (token, at) => {
     if (token.endsWith("*")) return token === "*" ? "[^?#]*" : "(?:/[^?#]*)?";
     if (token.startsWith("/")) return "(?:/[^/?#]+)?";
-    if (/^:./.test(token)) return "[^/?#]+";
-    // A request's URL has spaces and non-ASCII text percent-encoded.
-    return /[!-~]/.test(token) ? `\\${token}` : encodeURI(token);
+    if (!/^:./.test(token)) return literal(token);
+    // In `:year-:month` the month has no dash, so there is only one way to match.
+    return `[^/?#${/[:*][^/]*$/.test(template.slice(0, at)) ? literal(template[at - 1]) : ""}]+`;
   });
+}
+
+// A request's URL has spaces and non-ASCII text percent-encoded.
+function literal(character: string): string {
+  return /[!-~]/.test(character) ? character.replace(/\W/, "\\$&") : encodeURI(character);
 }

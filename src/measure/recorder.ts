@@ -46,7 +46,7 @@ export class Recorder {
     try {
       key = tagKey(tags);
     } catch {
-      // A value with no text form, which the check below reports.
+      // The check below reports it.
     }
     let found = this.#byTags.get(key!);
     if (found) return found;

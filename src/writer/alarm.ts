@@ -23,13 +23,16 @@ export class Alarm extends Clock {
   /** What it was last set to. */
   at: number | undefined;
   readonly #ring: () => void;
+  readonly #stranded: () => void;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #awaited = false;
   #keepers = 0;
   #lastBeat = -Infinity;
 
-  constructor(ring: () => void) {
+  /** `stranded` is called when the last keeper's time is up and there is still work. */
+  constructor(ring: () => void, stranded: () => void) {
     super();
+    this.#stranded = stranded;
     this.#ring = ring;
   }
 
@@ -41,7 +44,7 @@ export class Alarm extends Clock {
     if (this.waitUntil || at === undefined || at === Infinity) return;
     try {
       this.#timer = this.#ringAt(at, this.#ring);
-      if (!awaited) (this.#timer as { unref?(): void }).unref?.();
+      if (!awaited) unref(this.#timer);
     } catch {
       // A Worker has no timers at global scope. Its first request will take the work over.
     }
@@ -81,7 +84,9 @@ export class Alarm extends Clock {
     } while (
       this.at !== undefined && (this.#awaited || (keeper === this.#keepers && this.now() < end))
     );
-    if (keeper === this.#keepers) this.#lastBeat = -Infinity;
+    if (keeper !== this.#keepers) return;
+    this.#lastBeat = -Infinity;
+    if (this.at !== undefined) this.#stranded();
   }
 
   #ringAt(at: number, ring: () => void): ReturnType<typeof setTimeout> {
@@ -90,4 +95,10 @@ export class Alarm extends Clock {
       ring();
     });
   }
+}
+
+/** Lets the process end before `timer` fires. Older versions of Deno number their timers. */
+function unref(timer: unknown): void {
+  if (typeof timer !== "number") (timer as { unref?(): void }).unref?.();
+  else (globalThis as { Deno?: { unrefTimer(id: number): void } }).Deno?.unrefTimer(timer);
 }

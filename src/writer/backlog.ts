@@ -14,6 +14,8 @@ export class Backlog {
   unreleased = 0;
   /** Batches of earlier rounds may be sent. */
   round = 0;
+  /** The latest round that a flush has ended. */
+  flushed = -1;
   /** The most bytes in a request, as far as the server's 413s have shown. */
   fit = Infinity;
   settings!: Settings;
@@ -26,9 +28,11 @@ export class Backlog {
     this.#ledger = ledger;
   }
 
-  get halfFull(): boolean {
-    const { maxBufferSize, maxBufferBytes } = this.settings;
-    return this.count * 2 >= maxBufferSize || this.size * 2 >= maxBufferBytes;
+  /** The earliest round that it still holds points of. */
+  get oldestRound(): number {
+    let round = Infinity;
+    for (const lane of this.lanes.values()) round = Math.min(round, lane.round);
+    return round;
   }
 
   get triggered(): boolean {
@@ -57,7 +61,7 @@ export class Backlog {
     }
     const size = out.length - start;
     if (
-      this.#hasRoom(size) && batch.size + size <= Math.min(this.settings.maxBatchBytes, this.fit)
+      this.#hasRoom(size) && batch.size + size <= this.#maxSize
     ) {
       batch.commit(row.ms);
     } else {
@@ -80,10 +84,19 @@ export class Backlog {
     return this.round++;
   }
 
-  /** Whether any point of that round or an earlier one is still here. */
-  holds(round: number): boolean {
-    for (const lane of this.lanes.values()) if (lane.round <= round) return true;
-    return false;
+  /** Whether it is `share` full, not counting what a failing database would give up to `target`. */
+  isFilled(share: number, target?: Partial<Target>): boolean {
+    const { maxBufferSize, maxBufferBytes } = this.settings;
+    let { count, size } = this;
+    if (count < maxBufferSize * share && size < maxBufferBytes * share) return false;
+    if (this.lanes.get(keyOf(target))?.failures) return true;
+    for (const lane of this.lanes.values()) {
+      for (const batch of lane.failures ? lane.queue : []) {
+        count -= batch.count;
+        size -= batch.size;
+      }
+    }
+    return count >= maxBufferSize * share || size >= maxBufferBytes * share;
   }
 
   /** Counts a batch in (1) or out (-1). */
@@ -106,7 +119,7 @@ export class Backlog {
   #lane({ database, namespace }: Target): Lane {
     let lane = this.#recent;
     if (lane && lane.database === database && lane.namespace === namespace) return lane;
-    const key = database || namespace ? JSON.stringify([database, namespace]) : "";
+    const key = keyOf({ database, namespace });
     lane = this.lanes.get(key);
     if (!lane) this.lanes.set(key, lane = new Lane(key, database, namespace));
     return this.#recent = lane;
@@ -122,11 +135,21 @@ export class Backlog {
     const batch = lane.open;
     lane.open = undefined;
     if (!batch?.count) return;
-    const { out } = batch;
-    if (out.array.length > out.length * 1.1) out.resize(out.length);
-    this.#lastSize = out.length;
+    this.#lastSize = batch.size;
+    // Small releases that pile up behind a slow database travel together, unless a flush waits.
+    const last = lane.queue.at(-1);
+    if (
+      last?.since === Infinity && last.round > this.flushed && last.codec === batch.codec &&
+      last.count + batch.count <= this.settings.batchSize && last.size + batch.size <= this.#maxSize
+    ) return void last.append(batch);
+    last?.trim();
+    batch.trim();
     batch.round = this.round;
     lane.queue.push(batch);
+  }
+
+  get #maxSize(): number {
+    return Math.min(this.settings.maxBatchBytes, this.fit);
   }
 
   #hasRoom(size: number): boolean {
@@ -145,7 +168,7 @@ export class Backlog {
     // `out` also holds the points dropped from its front, which sealing frees.
     if (
       lane.open &&
-      lane.open.out.length + point.length > Math.min(this.settings.maxBatchBytes, this.fit)
+      lane.open.out.length + point.length > this.#maxSize
     ) {
       this.release();
     }
@@ -176,6 +199,11 @@ export class Backlog {
     this.#ledger.spill(victim, batch.codec, point, Math.min(batch.round, this.round));
     return true;
   }
+}
+
+function keyOf(target: Partial<Target> | undefined): string {
+  const { database, namespace } = target ?? {};
+  return database || namespace ? JSON.stringify([database || "", namespace || ""]) : "";
 }
 
 function age(lane: Lane): number {

@@ -25,6 +25,7 @@ export class Batch {
   /** When it was first sent, or first waited behind one that failed. */
   since = Infinity;
   retryAt = 0;
+  recodedAt = -1;
 
   constructor(readonly target: Target, readonly codec: Codec, capacity?: number) {
     this.out = new Bytes(capacity);
@@ -65,10 +66,20 @@ export class Batch {
 
   /** A batch in the same state that holds a copy of some of its points. */
   slice(from: number, to: number, codec: Codec = this.codec): Batch {
-    const { round, attempts, since, retryAt } = this;
-    const part = Object.assign(new Batch(this.target, codec), { round, attempts, since, retryAt });
-    for (let i = from; i < to; i++) part.add(this.bytes(i, i + 1), this.oldest, this.newest);
-    return part;
+    const { round, attempts, since, retryAt, recodedAt } = this;
+    const state = { round, attempts, since, retryAt, recodedAt };
+    return Object.assign(new Batch(this.target, codec), state).append(this, from, to);
+  }
+
+  /** Adds a copy of some of another batch's points. */
+  append(other: Batch, from = 0, to: number = other.count): this {
+    for (let i = from; i < to; i++) this.add(other.bytes(i, i + 1), other.oldest, other.newest);
+    return this;
+  }
+
+  /** Lets go of the room it will not need. */
+  trim(): void {
+    if (this.out.array.length > this.out.length * 1.1) this.out.resize(this.out.length);
   }
 
   /** Reads some of its points back, or all. In line protocol a histogram comes back as its lines. */

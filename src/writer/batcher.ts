@@ -9,7 +9,7 @@ import { invalid, messageOf } from "../point/refuse.ts";
 import { Stamper } from "../point/stamper.ts";
 import { Alarm } from "./alarm.ts";
 import { Backlog } from "./backlog.ts";
-import { Batch } from "./batch.ts";
+import { Batch, type Target } from "./batch.ts";
 import { beforeExit } from "./before_exit.ts";
 import { Courier } from "./courier.ts";
 import { Instruments } from "./instruments.ts";
@@ -41,22 +41,34 @@ export class Batcher {
   readonly backlog: Backlog = new Backlog(this.ledger);
   readonly instruments: Instruments = new Instruments(this);
   readonly #stamper = new Stamper();
-  readonly #alarm = new Alarm(() => this.#tick());
+  readonly #alarm = new Alarm(
+    () => this.#tick(),
+    () =>
+      this.ledger.warner.print(
+        `tallywire: ${this.backlog.count} point(s) are lost unless another request comes`,
+      ),
+  );
   readonly #courier = new Courier(this.backlog, this.ledger, this.#alarm, () => this.#tick());
-  readonly #waiters = new Map<() => boolean, () => void>();
+  readonly #waiters = new Map<(oldestRound: number) => boolean, () => void>();
   /** When the points and instruments that are waiting must go, if any are. */
   #due: number | undefined;
   #tickQueued = false;
   #draining = 0;
 
-  /** The process has nothing else to do. It stays open for writes, since something may yet wake it. */
-  readonly #atExit = () =>
-    this.drain().catch(() => {
-      if (!this.backlog.count) return;
-      // An `onError` that writes its points again must not keep the process alive for ever.
-      this.closed = true;
-      this.abandon();
-    });
+  /** Set when a drain at exit has left work behind: how long the next, final one may take. */
+  #lastChance: number | undefined;
+
+  /**
+   * The process has nothing else to do. The writer stays open, since something may yet wake it;
+   * but callbacks that keep writing get one more pass, or the process would never end.
+   */
+  readonly #atExit = async () => {
+    const left = this.#lastChance;
+    const drained = this.drain(undefined, left);
+    if (left !== undefined) this.closed = true;
+    const next = await drained.then(() => this.settings.closeTimeout, () => 0);
+    if (this.#alarm.at !== undefined) this.#lastChance = next;
+  };
 
   /** Applies options. Throws on a bad one, and then changes nothing. */
   configure(options?: WriterOptions, destination: Destination = this.#courier.destination): void {
@@ -83,15 +95,17 @@ export class Batcher {
     if (this.backlog.count || this.#due !== undefined) this.#queueTick();
   }
 
-  /** Takes one point, or reports why not. */
-  add(point: PointData | InvalidPointError): boolean {
+  /** Takes one point, or reports why not. An instrument's was `gathered` before any close. */ add(
+    point: PointData | InvalidPointError,
+    gathered?: boolean,
+  ): boolean {
     const { backlog, ledger, reader } = this;
     const { round } = backlog;
     let taken;
     try {
       if (point instanceof InvalidPointError) throw point;
       const row = reader.read(point, this.#stamper);
-      if (this.closed) {
+      if (this.closed && !gathered) {
         const batch = new Batch({ database: row.database, namespace: row.namespace }, reader.codec);
         reader.codec.encode(batch.out, row);
         batch.commit(row.ms);
@@ -133,33 +147,38 @@ export class Batcher {
 
   /** Waits for every point accepted so far, and rejects if one of them fails. */
   async flush(signal?: AbortSignal, watcher: Watcher = { round: 0 }): Promise<void> {
+    const { backlog, instruments, ledger } = this;
     // What overflowed before the call is not this flush's failure.
-    this.ledger.reportSpills();
-    this.#releaseAll();
-    const round = watcher.round = this.backlog.round - 1;
-    this.ledger.watchers.add(watcher);
+    ledger.reportSpills();
+    ledger.watchers.add(watcher);
+    const goal = instruments.collected + instruments.touched;
     try {
-      await this.#until(() => !this.backlog.holds(round), signal);
+      do {
+        this.#releaseAll();
+        const round = watcher.round = backlog.flushed = backlog.round - 1;
+        await this.#until((oldest) => oldest > round, signal);
+      } while (instruments.collected < goal);
     } finally {
-      this.ledger.watchers.delete(watcher);
+      ledger.watchers.delete(watcher);
     }
     if (watcher.error) throw watcher.error;
   }
 
   /** Waits until half the buffer is free, which leaves the rest to writes that cannot wait. */
-  async room(signal?: AbortSignal): Promise<void> {
+  async room(target: Partial<Target>, signal?: AbortSignal): Promise<void> {
     const { backlog } = this;
-    const enough = () => this.closed || !backlog.halfFull;
-    const stalled = () => !backlog.holds(backlog.round - 1);
+    const enough = () => this.closed || !backlog.isFilled(0.5, target);
     while (!enough()) {
-      if (stalled()) backlog.release();
-      await this.#until(() => enough() || stalled(), signal);
+      const round = backlog.release();
+      await this.#until((oldest) => oldest > round || enough(), signal);
     }
   }
 
   /** Flushes with short retry waits, and gives up what is left at `closeTimeout` or the signal. */
-  async drain(signal?: AbortSignal): Promise<void> {
-    const { closeTimeout } = this.settings;
+  async drain(
+    signal?: AbortSignal,
+    closeTimeout: number = this.settings.closeTimeout,
+  ): Promise<void> {
     const giveUp = () => this.abandon();
     this.#draining++;
     this.#courier.patience = Math.min(1000, closeTimeout / 10);
@@ -181,6 +200,7 @@ export class Batcher {
 
   /** Gives up every point, cancelling the requests in flight. */
   abandon(): void {
+    this.instruments.collect(true);
     this.#releaseAll();
     this.#courier.abandon();
     this.#tick();
@@ -189,15 +209,17 @@ export class Batcher {
   #tick(): void {
     const { backlog } = this;
     const now = this.#alarm.now();
-    if (this.#due! <= now) this.#releaseAll(true);
+    if (this.#due! <= now) this.#releaseAll();
     this.ledger.reportSpills();
     const retryAt = this.#courier.dispatch(now);
     backlog.tidy();
+    const { oldestRound } = backlog;
     for (const [done, resolve] of this.#waiters) {
-      if (done() && this.#waiters.delete(done)) resolve();
+      if (done(oldestRound) && this.#waiters.delete(done)) resolve();
     }
     if (!backlog.unreleased && !this.instruments.touched) this.#due = undefined;
     const idle = !backlog.count && this.#due === undefined;
+    if (idle) this.#lastChance = undefined;
     this.#setAlarm(idle ? undefined : Math.min(retryAt, this.#due ?? Infinity));
   }
 
@@ -222,15 +244,14 @@ export class Batcher {
     this.#queueTick();
   }
 
-  /** Releases the instruments too. On a timer during an outage, they go on aggregating instead. */
-  #releaseAll(onTimer?: boolean): void {
-    if (!(onTimer && this.backlog.halfFull)) this.instruments.collect();
+  /** Releases the instruments too, as far as there is room for them. */ #releaseAll(): void {
+    this.instruments.collect();
     this.backlog.release();
     this.#due = undefined;
     if (this.instruments.touched) this.#due = this.#nextDue() + MIN_POSTPONEMENT;
   }
 
-  async #until(done: () => boolean, signal?: AbortSignal): Promise<void> {
+  async #until(done: (oldestRound: number) => boolean, signal?: AbortSignal): Promise<void> {
     const reached = new Promise<void>((resolve) => this.#waiters.set(done, resolve));
     this.#queueTick();
     this.#alarm.keep();

@@ -1,13 +1,13 @@
 import { codecOf, DEFAULT_TIMEOUT, type Destination } from "../destination/destination.ts";
 import { RetryError, WriteError } from "../destination/write_error.ts";
-import { messageOf } from "../point/refuse.ts";
 import type { Alarm } from "./alarm.ts";
 import type { Backlog } from "./backlog.ts";
 import type { Batch } from "./batch.ts";
+import { deliver, unanswered } from "./deliver.ts";
 import type { Lane } from "./lane.ts";
 import { blame, type Ledger } from "./ledger.ts";
 import type { Settings } from "./options.ts";
-import { isCurrent, recode } from "./recode.ts";
+import { isInWindow, recode } from "./recode.ts";
 import { backoff, retryPolicy } from "./retry.ts";
 
 /** Requests beyond `concurrency`, for databases with none, so that one that hangs holds up no other. */
@@ -45,7 +45,7 @@ export class Courier {
       // On Workers a request that runs out of time takes its fetches with it, and they never settle.
       if (!this.#alarm.waitUntil || now <= overdue) continue;
       batch.since = now;
-      this.#settle(batch, asWriteError("it was cut off"));
+      this.#settle(batch, unanswered(this.destination, "its request was cut off"));
     }
     const { concurrency } = this.settings;
     const { lanes } = this.#backlog;
@@ -62,7 +62,7 @@ export class Courier {
         // The lanes take turns.
         lanes.delete(lane.key);
         lanes.set(lane.key, lane);
-        if (this.#prepare(lane, batch)) this.#send(lane, batch, now);
+        if (this.#prepare(lane, batch, now)) this.#send(lane, batch, now);
       }
     }
     return wake;
@@ -85,13 +85,15 @@ export class Courier {
   }
 
   /** Whether the batch can go as it is. If not, what is to go in its place is queued. */
-  #prepare(lane: Lane, batch: Batch): boolean {
+  #prepare(lane: Lane, batch: Batch, now: number): boolean {
     const codec = codecOf(this.destination.format);
     const { batchSize, maxBatchBytes } = this.settings;
-    if (!isCurrent(batch, codec)) {
+    // Points age even while they are recoded, so what has just passed is not checked again.
+    if (batch.codec !== codec || (batch.recodedAt !== now && !isInWindow(batch))) {
       const [kept, error] = recode(batch, codec);
       this.#backlog.tally(batch, -1);
       this.#backlog.tally(kept, 1);
+      kept.recodedAt = now;
       if (kept.count) lane.requeue(kept);
       if (error) this.#ledger.fail(error, batch.round);
       return false;
@@ -105,44 +107,45 @@ export class Courier {
 
   #send(lane: Lane, batch: Batch, now: number): void {
     const { destination } = this;
+    const { timeout = DEFAULT_TIMEOUT } = destination;
     const { stats } = this.#ledger;
-    const controller = new AbortController();
-    const attempt = { controller, overdue: now + (destination.timeout ?? DEFAULT_TIMEOUT) + 2000 };
+    const attempt = { controller: new AbortController(), overdue: now + timeout + 2000 };
     this.#attempts.set(batch, attempt);
     lane.sending.add(batch);
     batch.since = Math.min(batch.since, now);
     stats.requests++;
     if (batch.attempts++) stats.retries++;
-
-    const { database, namespace } = lane;
-    const delivery = { body: batch.bytes(), database, namespace, signal: controller.signal };
-    const outcome = (async () => await destination.send(delivery))()
-      .then((bytes) => typeof bytes === "number" ? bytes : batch.size, asWriteError);
-    this.#alarm.cover(outcome.then((result) => {
-      if (this.#attempts.get(batch) !== attempt) return;
-      this.#settle(batch, result);
-      this.#changed();
-    }));
+    this.#alarm.cover(
+      deliver(destination, batch, attempt.controller, timeout).then((result) => {
+        if (this.#attempts.get(batch) !== attempt) return;
+        this.#settle(batch, result, destination !== this.destination);
+        this.#changed();
+      }),
+    );
   }
 
   /** Ends an attempt, with the bytes it took or its error. */
-  #settle(batch: Batch, result: number | WriteError): void {
+  #settle(batch: Batch, result: number | WriteError, outdated?: boolean): void {
     const lane = batch.target as Lane;
     const { stats } = this.#ledger;
     this.#attempts.delete(batch);
     lane.sending.delete(batch);
-    if (typeof result !== "number" && result.retryable) return this.#retry(lane, batch, result);
+    const failed = typeof result !== "number";
+    // What the old destination refused, perhaps for its old token, the new one may well take.
+    if (failed && outdated && !result.unacknowledged && !result.rejected) {
+      return lane.requeue(batch);
+    }
+    if (failed && result.retryable) return this.#retry(lane, batch, result);
 
-    lane.failures = 0;
-    if (typeof result !== "number" && result.status === 413 && batch.count > 1) {
+    lane.recover();
+    if (failed && result.status === 413 && batch.count > 1) {
       batch.attempts--;
       const halves = halve(batch);
       this.#backlog.fit = Math.min(this.#backlog.fit, Math.max(halves[0].size, halves[1].size));
       return lane.requeue(...halves);
     }
-    const error = typeof result === "number"
-      ? void (stats.bytesSent += result)
-      : blame(result, [batch]);
+    if (!failed) stats.bytesSent += result;
+    const error = failed ? blame(result, [batch]) : undefined;
     const count = batch.count - (error?.count ?? 0);
     this.#backlog.tally(batch, -1);
     stats.written += count;
@@ -167,12 +170,12 @@ export class Courier {
     blame(error, [batch]);
     const once = error.unacknowledged && !policy.unacknowledged;
     const spent = batch.attempts > policy.maxRetries || timeLeft(batch) <= asked;
+    const wait = backoff(policy, once ? lane.failures - 1 : batch.attempts);
+    const delay = Math.max(1, asked || Math.min(wait, timeLeft(batch), this.patience));
+    if (!spent) lane.backoffUntil = Math.max(lane.backoffUntil, now + delay);
     if (once || spent) this.#fail(once ? error : new RetryError(batch.attempts, error), [batch]);
     else {
-      const delay = asked ||
-        Math.min(backoff(policy, batch.attempts), timeLeft(batch), this.patience);
       batch.retryAt = now + delay;
-      lane.backoffUntil = Math.max(lane.backoffUntil, batch.retryAt);
       lane.requeue(batch);
       this.#ledger.notify(this.settings.onRetry, error, { attempt: batch.attempts, delay });
     }
@@ -190,11 +193,4 @@ export class Courier {
 function halve(batch: Batch): Batch[] {
   const middle = batch.count + 1 >> 1;
   return [batch.slice(0, middle), batch.slice(middle, batch.count)];
-}
-
-/** An error of a destination's own making says nothing of what was stored, so it is retried. */
-function asWriteError(cause: unknown): WriteError {
-  if (cause instanceof WriteError) return cause;
-  const details = { retryable: true, unacknowledged: true, cause };
-  return new WriteError(`The request failed: ${messageOf(cause)}`, details);
 }

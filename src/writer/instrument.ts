@@ -1,3 +1,4 @@
+import { checkRecord, tagText } from "../format/row_reader.ts";
 import { areBounds, histogramOf } from "../point/histogram.ts";
 import type { PointData, Tags } from "../point/point_data.ts";
 import { invalid, refuse, show } from "../point/refuse.ts";
@@ -73,7 +74,7 @@ export class Instrument implements Counter, Gauge, Histogram {
     const identity = this.#identity;
     const { kind, name, tags, bounds } = identity;
     const alone = (): PointData =>
-      kind === "histogram" && Array.isArray(bounds)
+      kind === "histogram" && Array.isArray(bounds) && typeof value === "number"
         ? { name, tags, histogram: histogramOf(bounds, value) }
         : { name, tags, fields: { value } };
     try {
@@ -95,11 +96,12 @@ function snapshot(tags: Tags = {}): Tags {
   return typeof tags === "object" && !(Symbol.iterator in Object(tags)) ? { ...tags } : tags;
 }
 
-/** The same text for the same tags, in any order. */
+/** The same text for the same tags, in any order. Refuses tags that have no such text. */
 export function tagKey(tags: Tags): string {
+  checkRecord("tags", tags);
   let key = "";
   for (const name of Object.keys(tags).sort()) {
-    const value = `${tags[name] ?? ""}`;
+    const value = tagText(name, tags[name]);
     if (value) key += ` ${name.length} ${value.length} ${name}${value}`;
   }
   return key + ".";

@@ -13,20 +13,21 @@ export class Instruments {
   readonly #byName = new Map<string | null, Map<string, Series>>();
   #touched: Series[] = [];
   #live = 0;
+  /** How many points it has written so far. */
+  collected = 0;
 
   constructor(batcher: Batcher) {
     this.#batcher = batcher;
   }
 
-  /** Whether the next flush has anything to collect. */
-  get touched(): boolean {
-    return this.#touched.length > 0;
+  /** How many series wait to be collected. */ get touched(): number {
+    return this.#touched.length;
   }
 
   /** Finds the series that `key` identifies, and lists it for the next flush. */
   touch(identity: Identity, key: string): Series {
     const crowded = this.#live >= MAX_LIVE;
-    if (crowded) this.collect();
+    if (crowded) this.collect(true);
     if (!this.touched) this.#forget(crowded ? 0 : IDLE_TIME);
     const { kind, name, bounds } = identity;
     let family = this.#family(name);
@@ -48,12 +49,16 @@ export class Instruments {
     return series;
   }
 
-  /** Writes one point for each touched series. */
-  collect(): void {
-    for (const series of this.#touched.splice(0)) {
-      series.lastUsed = Date.now();
-      this.#batcher.add(series.take());
+  /** Writes one point for each touched series. Unless `all`, those with no room go on gathering. */
+  collect(all?: boolean): void {
+    const waiting = this.#touched.splice(0);
+    let taken = 0;
+    for (; taken < waiting.length && (all || !this.#batcher.backlog.isFilled(0.75)); taken++) {
+      waiting[taken].lastUsed = Date.now();
+      this.#batcher.add(waiting[taken].take(), true);
     }
+    this.collected += taken;
+    this.#touched = [...waiting.slice(taken), ...this.#touched];
   }
 
   #family(name: string | null): Map<string, Series> {

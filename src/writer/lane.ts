@@ -47,6 +47,13 @@ export class Lane implements Target {
     this.queue.splice(place < 0 ? this.queue.length : place, 0, ...batches);
   }
 
+  /** Notes an answer from the database. The batches that only waited get their time back. */
+  recover(): void {
+    if (!this.failures) return;
+    this.failures = 0;
+    for (const batch of this.queue) if (!batch.attempts) batch.since = Infinity;
+  }
+
   /** Ends every wait. */
   hurry(): void {
     this.backoffUntil = this.askedUntil = 0;

@@ -5,10 +5,9 @@ import { invalid } from "../point/refuse.ts";
 import type { Batch } from "./batch.ts";
 import { blame } from "./ledger.ts";
 
-/** Whether a batch may be sent as it is: same destination, and no point has aged out of its window. */
-export function isCurrent(batch: Batch, codec: Codec): boolean {
-  const { inWindow } = codec;
-  return batch.codec === codec && (!inWindow || (inWindow(batch.oldest) && inWindow(batch.newest)));
+/** Whether every point is still inside the server's write window, if it has one. */
+export function isInWindow({ codec: { inWindow }, oldest, newest }: Batch): boolean {
+  return !inWindow || (inWindow(oldest) && inWindow(newest));
 }
 
 /** Checks and encodes a batch afresh. Returns the points that pass, and an error for any others. */

@@ -9,7 +9,7 @@ import { Batcher } from "./batcher.ts";
 import { type Counter, type Gauge, type Histogram, Instrument } from "./instrument.ts";
 import type { Watcher, WriterStats } from "./ledger.ts";
 import type { WriterOptions } from "./options.ts";
-import { wholeLines } from "./whole_lines.ts";
+import { readStream } from "./read_stream.ts";
 
 /** Each writer's inner workings, for the library's other modules. */
 export const batchers: WeakMap<Writer, Batcher> = new WeakMap();
@@ -73,13 +73,14 @@ export class Writer implements AsyncDisposable {
     const batcher = this.#batcher;
     const watcher: Watcher = { round: Infinity };
     const items = Symbol.asyncIterator in Object(source)
-      ? wholeLines(source as AsyncIterable<Writable>)
+      ? readStream(source as AsyncIterable<Writable>)
       : [source as Writable];
     const pour = async () => {
       let all = true;
       for await (const item of items) {
-        for (const point of eachPoint(item)) {
-          if (batcher.backlog.halfFull) await batcher.room(signal);
+        for (const point of eachPoint(item, true)) {
+          const target = point as PointData;
+          if (batcher.backlog.isFilled(0.5, target)) await batcher.room(target, signal);
           signal?.throwIfAborted();
           all = this.#offer(point) && all;
           if (batcher.closed) throw new WriteError("The writer was closed", { reason: "closed" });

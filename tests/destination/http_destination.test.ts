@@ -229,7 +229,7 @@ test("a refused connection is known not to have been stored, and a reset one is 
       true,
     ]]
   ) {
-    await assert.rejects(send(influxV1({ url, database: "d" }), POINT), {
+    await assert.rejects(send(influxV1({ url, database: "ECONNREFUSED" }), POINT), {
       retryable: true,
       unacknowledged,
     });

@@ -89,8 +89,8 @@ test("a point at each limit is taken, and the limits and window can be changed",
       1,
     );
     await assert.rejects(
-      sent({ ...wide, timestamp: 0 }, { window: { behind: 0 } }),
-      /write window/,
+      sent({ name: "m", fields: { v: 1 }, timestamp: 0 }, { window: { behind: 0 } }),
+      /not after 1970/,
     );
   }));
 

@@ -81,3 +81,11 @@ test("a generated message with no meaning is refused, and its neighbours are kep
     "shop",
   ]);
 });
+
+test("without LinDB's destination it still refuses what it cannot hold", () => {
+  assert.throws(() => encode(protobufFormat, [{ name: "m", fields: { v: "12" } }]), /is a string/);
+  assert.throws(
+    () => encode(protobufFormat, [{ name: "m", fields: { v: 1 }, timestamp: -1 }]),
+    /1970/,
+  );
+});

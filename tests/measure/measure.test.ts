@@ -127,10 +127,19 @@ writerTest(
 
 writerTest("templates match as a router would", async ({ db, open }) => {
   const writer = open();
-  const routes = ["/files/*", "/users/:id", "/users/me", "/", "/a.b/:x?", "/café/:name.json"];
+  const routes = [
+    "/files/*",
+    "/users/:id",
+    "/users/me",
+    "/",
+    "/a.b/:x?",
+    "/café/:name.json",
+    "/on/:y-:m-:d",
+  ];
   const handler = measure(ok, { writer, routes, ignore: ["/health"] });
   const paths =
-    "/ /?q=/users/1 /users/me /users/1/ /users/1/2 /files /files/a/b /a.b /a.b/1 /aXb /café/x.json /health";
+    "/ /?q=/users/1 /users/me /users/1/ /users/1/2 /files /files/a/b /a.b /a.b/1 /aXb /café/x.json /health /on/2026-12-21";
+  handler(get(`/on/${"-".repeat(50_000)}/x`));
   for (const path of paths.split(" ")) handler(get(path));
   assert.deepEqual(await counts(writer, db), {
     "/ GET 200": 2,
@@ -139,7 +148,8 @@ writerTest("templates match as a router would", async ({ db, open }) => {
     "/files/* GET 200": 2,
     "/a.b/:x? GET 200": 2,
     "/café/:name.json GET 200": 1,
-    "GET 200": 2,
+    "/on/:y-:m-:d GET 200": 1,
+    "GET 200": 3,
   });
 });
 
@@ -377,6 +387,8 @@ test("a bad option throws at once and is named", () => {
       { writer: undefined },
       { name: "" },
       { routes: ["users"] },
+      { routes: ["/:a:b"] },
+      { routes: ["/*/a/*/b"] },
       { ignore: "/a" },
       { bounds: [2, 1] },
       { perRequest: 2 },

@@ -31,9 +31,13 @@ writerTest(
   async ({ clock, db, open }) => {
     db.usual = refused;
     const { request, waits } = worker(open({ retry: { maxRetries: Infinity, maxTime: Infinity } }));
+    const { warn } = console;
+    const lines = [];
+    console.warn = (line) => lines.push(line);
     request();
-    await clock.advance(29_900);
+    await clock.advance(29_900).finally(() => console.warn = warn);
     assert.ok(waits.every(({ state }) => state === "resolved"));
+    assert.deepEqual(lines, ["tallywire: 1 point(s) are lost unless another request comes"]);
     db.usual = reply(204);
     await clock.advance(60_000);
     assert.equal(counted(db), 0);

@@ -101,3 +101,11 @@ writerTest("without onError a flood of losses makes a few lines that add up", as
   assert.equal(lines.reduce((total, line) => total + parseInt(line.slice(11)), 0), 50_100);
   assert.match(lines[0], /^tallywire: \d+ point\(s\) not written. The buffer is full/);
 });
+
+writerTest("small releases that pile up share a request", async ({ db, open }) => {
+  const writer = open({ triggerSize: 10 });
+  writer.write(points(6000));
+  await settle();
+  assert.deepEqual(db.requests.map(({ points }) => points.length), [5000, 1000]);
+  assert.deepEqual(serials(db.stored), range(0, 6000));
+});

@@ -295,3 +295,81 @@ writerTest(
     assert.match(errors[0].message, /write window/);
   },
 );
+
+writerTest(
+  "points that age while a batch is recoded do not start it again",
+  async ({ clock, db, errors, open }) => {
+    const writer = open({}, db.destination(lindb, { window: { behind: 3_600_000 } }));
+    writer.write(range(0, 500).map((n) => point(n, { timestamp: START - 3_590_000 + n * 10 })));
+    clock.step(5);
+    const { now } = Date;
+    Date.now = () => (clock.step(1), now());
+    await assert.rejects(writer.flush(), { reason: "expired" });
+    assert.deepEqual([errors.length, db.stored.length > 490], [1, true]);
+  },
+);
+
+writerTest(
+  "at-most-once probes a failing database rather than feed it every batch",
+  async ({ clock, db, open }) => {
+    db.usual = reply(502);
+    const writer = open({ batchSize: 1, retry: { unacknowledged: false } });
+    writer.write(points(100));
+    await clock.advance(20_000);
+    assert.ok(writer.stats.failed <= 6 && writer.stats.buffered >= 94);
+  },
+);
+
+writerTest(
+  "a failure long ago does not count against batches that were never sent",
+  async ({ clock, db, errors, open }) => {
+    db.usual = async () => {
+      await new Promise((resolve) => setTimeout(resolve, 10));
+      return reply([1, 40].includes(db.requests.length) ? 503 : 204)();
+    };
+    open({ batchSize: 1, concurrency: 1, retry: { interval: 5, maxTime: 300 } }).write(points(100));
+    await clock.advance(2000);
+    assert.deepEqual([errors, serials(db.stored)], [[], range(0, 100)]);
+  },
+);
+
+writerTest(
+  "a batch that the old credentials fail in flight goes to the new destination",
+  async ({ db, open }) => {
+    const writer = open();
+    db.script.push(() => (writer.configure({ destination: db.destination() }), reply(401)()));
+    await writer.writeAll(points(2));
+    assert.deepEqual(serials(db.stored), [0, 1]);
+  },
+);
+
+writerTest(
+  "a failing database holds up neither instruments nor writeAll for another",
+  async ({ clock, db, open }) => {
+    db.usual = ({ query }) => query.db === "bad" ? refused() : reply(204)();
+    const writer = open({ maxBufferSize: 100, maxBatchBytes: 1000 });
+    writer.write(points(90, { database: "bad" }));
+    await clock.advance(1000);
+    writer.counter("hits").add();
+    await clock.advance(1000);
+    assert.equal(db.stored.length, 1);
+    watch(writer.writeAll(points(5)));
+    await settle();
+    assert.equal(db.stored.length, 6);
+  },
+);
+
+writerTest(
+  "a destination of the user's own is aborted at its timeout",
+  async ({ clock, errors, open }) => {
+    let signal;
+    const send = (delivery) => (signal = delivery.signal, silence());
+    open({ retry: { maxRetries: 0 } }, { name: "mine", format: lineFormat, timeout: 50, send })
+      .write(point(0));
+    await clock.advance(1050);
+    assert.deepEqual([signal.aborted, errors[0].cause.message], [
+      true,
+      "No answer from mine: timed out after 50 ms",
+    ]);
+  },
+);

@@ -42,6 +42,13 @@ for (const [runtime, command] of Object.entries(runtimes)) {
     ]);
   });
 
+  it("it exits even if onSuccess keeps counting", async (t) => {
+    let requests = 0;
+    const server = await serve(() => (requests++, new Response(null, { status: 204 })));
+    t.after(server.close);
+    assert.deepEqual([(await script(server.url, "counting")).code, requests], [0, 2]);
+  });
+
   it("losses that the log passed over are summed up at exit", async () => {
     const { stderr } = await script(`http://127.0.0.1:${await freePort()}`, "invalid");
     assert.match(stderr, /^tallywire: 1 point.*\ntallywire: 2 more point\(s\) not written.\n$/);

@@ -113,3 +113,37 @@ writerTest(
     assert.deepEqual([rows(db).at(-1), errors], [["hits", {}, 30], []]);
   },
 );
+
+writerTest(
+  "close delivers every series, however little room there is",
+  async ({ db, errors, open }) => {
+    const writer = open({ maxBufferSize: 10 });
+    writer.write(points(10));
+    for (let id = 0; id < 50; id++) writer.counter("hits", { id }).add();
+    await writer.close();
+    assert.deepEqual([db.stored.length, errors], [60, []]);
+  },
+);
+
+writerTest(
+  "series that close had no time for are reported",
+  async ({ clock, db, errors, open }) => {
+    db.usual = refused;
+    const writer = open({ maxBufferSize: 10, closeTimeout: 100 });
+    for (let id = 0; id < 50; id++) writer.counter("hits", { id }).add();
+    const closed = assert.rejects(writer.close());
+    await clock.advance(100);
+    await closed;
+    assert.equal(errors.flatMap(({ data }) => data).length, 50);
+  },
+);
+
+writerTest("a bad tag spoils no series that looks like it", async ({ db, errors, open }) => {
+  const writer = open();
+  for (const tags of [{ plan: ["pro"] }, new Map([["a", 1]]), { plan: "pro" }, {}]) {
+    writer.counter("hits", tags).add();
+  }
+  writer.histogram("size").observe(Object.create(null));
+  await writer.flush();
+  assert.deepEqual([rows(db), errors.length], [[["hits", { plan: "pro" }, 1], ["hits", {}, 1]], 3]);
+});

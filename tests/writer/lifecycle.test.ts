@@ -189,19 +189,38 @@ writerTest("writeAll never sits out flushInterval to get room", async ({ db, ope
 });
 
 writerTest(
-  "writeAll reads a stream of bytes as lines, wherever its chunks end",
+  "writeAll reads a stream of bytes or text as lines, wherever its chunks end",
   async ({ db, errors, open }) => {
-    const bytes = new TextEncoder().encode("m,t=é n=1234\nbad\nm n=56");
-    const stream = new ReadableStream({
-      start(controller) {
-        for (let at = 0; at < bytes.length; at += 5) controller.enqueue(bytes.slice(at, at + 5));
-        controller.close();
-      },
-    });
-    assert.equal(await open().writeAll(stream), false);
-    assert.deepEqual([serials(db.stored), errors.map(({ data }) => data)], [[1234, 56], ["bad"]]);
+    const text = '\nm,t=é n=1234\nm n=5,s="a\nb\nc"\nm n=x,s="\nm n=9\n"\nbad\nm n=67';
+    for (const whole of [new TextEncoder().encode(text), text]) {
+      for (let size = 1; size < 20; size++) {
+        const stream = new ReadableStream({
+          start(controller) {
+            for (let at = 0; at < whole.length; at += size) {
+              controller.enqueue(whole.slice(at, at + size));
+            }
+            controller.close();
+          },
+        });
+        assert.equal(await open().writeAll(stream), false);
+        assert.deepEqual([serials(db.stored.splice(0)), errors.splice(0).map(({ line }) => line)], [
+          [1234, 5, 67],
+          [6, 9],
+        ]);
+      }
+    }
   },
 );
+
+writerTest("writeAll rejects with what its source throws", async ({ open }) => {
+  await assert.rejects(
+    open().writeAll((function* () {
+      yield point(0);
+      throw new Error("midway");
+    })()),
+    { name: "Error", message: "midway" },
+  );
+});
 
 writerTest(
   "writeAll rejects if an early batch failed, and stops at an abort or a close",

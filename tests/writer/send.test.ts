@@ -24,6 +24,7 @@ writerTest("one invalid point rejects before anything is sent", async ({ clock, 
     name: "InvalidPointError",
   });
   await clock.advance(5000);
+  await assert.rejects(send(db.destination(), new ReadableStream()), /a stream needs writeAll/);
   assert.equal(db.requests.length, 0);
 });
 
