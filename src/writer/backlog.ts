@@ -60,11 +60,8 @@ export class Backlog {
       throw error;
     }
     const size = out.length - start;
-    if (
-      this.#hasRoom(size) && batch.size + size <= this.#maxSize
-    ) {
-      batch.commit(row.ms);
-    } else {
+    if (this.#hasRoom(size) && batch.size + size <= this.maxSize) batch.commit(row.ms);
+    else {
       const point = out.subarray(start);
       out.length = start;
       if (!this.#addElsewhere(lane, point, row.ms, codec)) return false;
@@ -140,7 +137,7 @@ export class Backlog {
     const last = lane.queue.at(-1);
     if (
       last?.since === Infinity && last.round > this.flushed && last.codec === batch.codec &&
-      last.count + batch.count <= this.settings.batchSize && last.size + batch.size <= this.#maxSize
+      last.count + batch.count <= this.settings.batchSize && last.size + batch.size <= this.maxSize
     ) return void last.append(batch);
     last?.trim();
     batch.trim();
@@ -148,7 +145,8 @@ export class Backlog {
     lane.queue.push(batch);
   }
 
-  get #maxSize(): number {
+  /** The most bytes in a request. */
+  get maxSize(): number {
     return Math.min(this.settings.maxBatchBytes, this.fit);
   }
 
@@ -166,12 +164,7 @@ export class Backlog {
       return false;
     }
     // `out` also holds the points dropped from its front, which sealing frees.
-    if (
-      lane.open &&
-      lane.open.out.length + point.length > this.#maxSize
-    ) {
-      this.release();
-    }
+    if (lane.open && lane.open.out.length + point.length > this.maxSize) this.release();
     (lane.open ?? this.#open(lane, codec)).add(point, ms);
     return true;
   }

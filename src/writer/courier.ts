@@ -87,7 +87,7 @@ export class Courier {
   /** Whether the batch can go as it is. If not, what is to go in its place is queued. */
   #prepare(lane: Lane, batch: Batch, now: number): boolean {
     const codec = codecOf(this.destination.format);
-    const { batchSize, maxBatchBytes } = this.settings;
+
     // Points age even while they are recoded, so what has just passed is not checked again.
     if (batch.codec !== codec || (batch.recodedAt !== now && !isInWindow(batch))) {
       const [kept, error] = recode(batch, codec);
@@ -98,8 +98,7 @@ export class Courier {
       if (error) this.#ledger.fail(error, batch.round);
       return false;
     }
-    const fits = batch.count <= batchSize &&
-      batch.size <= Math.min(maxBatchBytes, this.#backlog.fit);
+    const fits = batch.count <= this.settings.batchSize && batch.size <= this.#backlog.maxSize;
     if (fits || batch.count < 2) return true;
     lane.requeue(...halve(batch));
     return false;

@@ -28,6 +28,8 @@ let created;
 async function open(options) {
   const { url, database, query } = await (created ??= createLindb());
   const namespace = crypto.randomUUID();
+  // LinDB now and then loses the very first row of a namespace, so that one is a throwaway.
+  await send(lindb({ url, database, namespace }), "first,a=b v=1");
   return {
     destination: lindb({ url, database, namespace, ...options }),
     ask: (sql) => query(sql.replace("@", `on '${namespace}'`)),
