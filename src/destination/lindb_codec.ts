@@ -1,4 +1,4 @@
-import { Bytes } from "../format/bytes.ts";
+import { Bytes, exceedsBytes } from "../format/bytes.ts";
 import { type Codec, refusePart, type Role, type Row } from "../format/format.ts";
 import type { HistogramData } from "../point/point_data.ts";
 import { refuse } from "../point/refuse.ts";
@@ -43,6 +43,8 @@ export function lindbCodec(
     "tag key": limits.maxTagNameLength,
     "field name": limits.maxFieldNameLength,
   };
+  /** The namespace that last passed, which the next point most likely shares. */
+  let checked: string | undefined;
   if (namespace) checkNamespace(namespace);
 
   function inWindow(ms: number): boolean {
@@ -51,10 +53,11 @@ export function lindbCodec(
   }
 
   function checkNamespace(text: string): void {
+    if (text === checked) return;
     new Bytes().text(text, "namespace");
-    const problem = piped(text) ??
-      overLong(text, limits.maxNamespaceLength);
+    const problem = piped(text) ?? overLong(text, limits.maxNamespaceLength);
     if (problem) refusePart("namespace", text, problem);
+    checked = text;
   }
 
   function key(out: Bytes, text: string, role: Role): void {
@@ -101,10 +104,7 @@ function checkCount(what: string, count: number, limit: number): void {
 }
 
 function overLong(text: string, limit: number): string | undefined {
-  if (!limit || text.length * 3 <= limit) return;
-  if (text.length > limit || new TextEncoder().encode(text).length > limit) {
-    return `is over LinDB's limit of ${limit} bytes`;
-  }
+  if (limit && exceedsBytes(text, limit)) return `is over LinDB's limit of ${limit} bytes`;
 }
 
 function piped(text: string): string | undefined {

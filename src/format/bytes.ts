@@ -62,3 +62,9 @@ export function decodeUtf8(bytes: Uint8Array): string {
   decoder ??= new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
   return decoder.decode(bytes);
 }
+
+/** Whether `text` takes more than `limit` bytes of UTF-8. It is encoded only if that is in doubt. */
+export function exceedsBytes(text: string, limit: number): boolean {
+  if (text.length * 3 <= limit) return false;
+  return text.length > limit || new TextEncoder().encode(text).length > limit;
+}

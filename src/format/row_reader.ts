@@ -1,4 +1,4 @@
-import type { IntegerField, MergedField } from "../point/field.ts";
+import type { FieldValue } from "../point/field.ts";
 import { checkHistogram } from "../point/histogram.ts";
 import type { PointData, Tags } from "../point/point_data.ts";
 import { refuse, show } from "../point/refuse.ts";
@@ -110,15 +110,7 @@ export class RowReader {
       const field = fields[key];
       if (field == null) continue;
       const value = typeof field === "object" ? field.value : field;
-      const kind = typeof field === "number"
-        ? LAST
-        : typeof field === "object"
-        ? kindOf(key, field)
-        : typeof field === "string"
-        ? STRING
-        : typeof field === "boolean"
-        ? BOOLEAN
-        : INT;
+      const kind = kindOf(key, field);
       if (kind < INT) {
         if (!Number.isFinite(value)) {
           refusePart("field", key, `is ${show(value)}, not a finite number`);
@@ -166,7 +158,11 @@ function roomFor(key: Key, text: string): number {
   return key.size + text.length * 3 + SPARE_ROOM;
 }
 
-function kindOf(key: string, field: MergedField | IntegerField): number {
+function kindOf(key: string, field: FieldValue): number {
+  if (typeof field === "number") return LAST;
+  if (typeof field === "string") return STRING;
+  if (typeof field === "boolean") return BOOLEAN;
+  if (typeof field !== "object") return INT;
   const kind = TYPES.indexOf(field.type);
   return kind > 0 ? kind : refusePart("field", key, "is an object, not a number, text or boolean");
 }

@@ -1,3 +1,4 @@
+import { exceedsBytes } from "../format/bytes.ts";
 import type { PointData } from "../point/point_data.ts";
 import { show } from "../point/refuse.ts";
 import { NANOSECONDS, readLines } from "./read_lines.ts";
@@ -32,7 +33,7 @@ export function* lindbLines(
 
 function lostBecause({ tags, fields }: PointData, text: string): string | undefined {
   const values = Object.values(fields!);
-  if (text.length * 3 > MAX_LINE && new TextEncoder().encode(text).length >= MAX_LINE) {
+  if (exceedsBytes(text, MAX_LINE - 1)) {
     return "the line is over LinDB's limit of 64 KiB";
   }
   if (values.length > 1 && !Object.keys(tags!).length) {

@@ -1,6 +1,7 @@
 import { withDefaults } from "../destination/check_option.ts";
 import { DEFAULT_LIMITS } from "../destination/lindb.ts";
 import type { LindbLimits, LindbWindow } from "../destination/lindb_codec.ts";
+import { exceedsBytes } from "../format/bytes.ts";
 import type { MergedField } from "../point/field.ts";
 import type { HistogramData, PointData } from "../point/point_data.ts";
 import { show } from "../point/refuse.ts";
@@ -56,7 +57,7 @@ export class LindbRules {
 
 function badText(what: string, text: string, limit: number): string | undefined {
   if (!text) return `${what} is empty`;
-  if (limit && text.length * 3 > limit && new TextEncoder().encode(text).length > limit) {
+  if (limit && exceedsBytes(text, limit)) {
     return `${what} is over ${limit} bytes`;
   }
 }

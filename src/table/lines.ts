@@ -1,3 +1,4 @@
+import { exceedsBytes } from "../format/bytes.ts";
 import { isGarbled } from "./decode_text.ts";
 
 /** The most bytes in a line, or in a row of several lines. */
@@ -5,8 +6,7 @@ export const MAX_LINE = 1 << 20;
 
 /** Why a line or row cannot be read whatever its format, if that is so. */
 export function flawOf(text: string): string | undefined {
-  const long = text.length * 3 > MAX_LINE &&
-    (text.length > MAX_LINE || new TextEncoder().encode(text).length > MAX_LINE);
+  const long = exceedsBytes(text, MAX_LINE);
   if (long) return "it is over the limit of 1 MiB";
   if (isGarbled(text)) return "it has bytes that are not in the encoding of the rest of the file";
 }

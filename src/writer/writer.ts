@@ -156,11 +156,7 @@ export class Writer implements AsyncDisposable {
   #offer(point: PointData | InvalidPointError): boolean {
     const batcher = this.#batcher;
     const { sample } = batcher.settings;
-    if (
-      sample === 1 || batcher.closed || Math.random() < sample
-    ) {
-      return batcher.add(point);
-    }
+    if (sample === 1 || batcher.closed || Math.random() < sample) return batcher.add(point);
     batcher.ledger.stats.sampledOut++;
     return true;
   }
