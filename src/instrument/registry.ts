@@ -81,6 +81,11 @@ export class Registry {
     return this.#families.rules.length > 0;
   }
 
+  /** Whether more than one destination reads it. */
+  get isShared(): boolean {
+    return this.#readers.length > 1;
+  }
+
   get isClosed(): boolean {
     return this.#isClosed;
   }

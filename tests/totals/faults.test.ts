@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { sum } from "../../mod.ts";
-import { assertBalanced, range, refused, reply, reset, warnings } from "../support/rig.ts";
-import { lostReply, MINUTE, pushTest } from "./support.ts";
+import { assertBalanced, range, refused, reply, reset, silence, warnings } from "../support/rig.ts";
+import { fakePrometheus, lostReply, MINUTE, pushers, pushTest } from "./support.ts";
 
 const healthy = (store) => store();
 
@@ -38,6 +38,40 @@ pushTest("an outage longer than the retries costs only detail", async (rig) => {
   server.usual = healthy;
   await clock.advance(3 * MINUTE);
   assert.deepEqual([server.total("old"), server.total("new"), writer.stats.failed], [101, 101, 2]);
+});
+
+for (const [fault, usual] of Object.entries({ hangs: silence, "is down": refused })) {
+  pushTest(`callbacks are read at each interval while the server ${fault}`, async (rig) => {
+    const { server, open, clock } = rig;
+    const writer = open({ retry: { interval: 20_000 } });
+    const source = { total: 0 };
+    const times = [];
+    writer.counter("hits").track(() => source.total);
+    writer.gauge("pool").track(() => times.push(clock.elapsed));
+    await clock.advance(1500);
+    server.usual = usual;
+    // It starts again twice, and each time passes its last reading before the server is back.
+    for (const total of [10, 20, 5, 30, 1, 40]) {
+      source.total = total;
+      await clock.advance(1100);
+    }
+    const gaps = times.slice(1).map((time, i) => time - times[i]);
+    assert.deepEqual(gaps, Array(7).fill(1000));
+    server.usual = healthy;
+    await clock.advance(MINUTE);
+    assert.equal(server.total("hits"), 90);
+  });
+}
+
+pushTest("a server that hangs takes no reading away from one that works", async (rig) => {
+  const { server, metrics, clock, pusher, protocol } = rig;
+  const other = Object.assign(fakePrometheus(), { usual: silence });
+  server.usual = (store) => new Promise((resolve) => setTimeout(() => resolve(store()), 20));
+  const made = metrics({ flushInterval: 1000 }, [pushers[protocol](other), pusher()]);
+  let readings = 0;
+  made.gauge("readings").track(() => ++readings);
+  await clock.advance(9500);
+  assert.deepEqual(server.steps("readings"), [range(1, 10)]);
 });
 
 for (const wait of [0, 5000]) {

@@ -149,6 +149,7 @@ export class Exporter implements Link, Outlet {
       this.#failed(unanswered(this.#connection(), "its request was cut off"));
     }
     if (!this.#running && this.#nextAt()! <= clock.now()) this.#start();
+    else if (this.#pollAt() <= clock.now()) this.#schedule.poll();
     this.#setTimer();
   }
 
@@ -176,9 +177,15 @@ export class Exporter implements Link, Outlet {
     return Math.max(this.#outage?.retryAt ?? 0, spacedAt - spacing);
   }
 
+  /** A total that starts again while the server hangs or is down must be seen to have fallen. */
+  #pollAt(): number {
+    return this.#running || this.#outage ? this.#schedule.pollAt : Infinity;
+  }
+
   #setTimer(): void {
     const isAwaited = this.#waiters.size > 0 || !!this.#running?.waiters.size;
-    this.#host.platform.wakeAt(this.#nextAt(), isAwaited);
+    const nextAt = this.#nextAt();
+    this.#host.platform.wakeAt(nextAt && Math.min(nextAt, this.#pollAt()), isAwaited);
   }
 
   #start(): void {

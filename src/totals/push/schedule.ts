@@ -13,6 +13,7 @@ export class Schedule {
   /** When the changes so far must go, if there are any. */
   #dueAt: number | undefined;
   #notBefore = 0;
+  #polledAt = 0;
   #isFirst = true;
 
   constructor(host: Host, ledger: Ledger) {
@@ -25,6 +26,14 @@ export class Schedule {
     const times = [this.#dueAt, this.#ledger.beatAt].filter((time) => time !== undefined);
     const notBefore = Math.max(this.#notBefore, this.#ledger.timeline.spacedAt);
     return times.length ? Math.max(Math.min(...times), notBefore) : undefined;
+  }
+
+  /** When the callbacks are next to be read, for as long as no export can begin and read them. */
+  get pollAt(): number {
+    const { registry, platform } = this.#host;
+    // Another destination's exports read them, and it would miss a reading that was taken between.
+    if (!registry.trackers.size || registry.isShared || platform.isRequestBound) return Infinity;
+    return this.#polledAt + Math.max(this.#ledger.timeline.interval, MIN_PAUSE);
   }
 
   /** Makes sure of an export within the interval, or `wait` if less. Says if none was coming. */
@@ -56,6 +65,13 @@ export class Schedule {
   began(): void {
     this.#isFirst = false;
     this.#dueAt = undefined;
+    this.#polledAt = this.#host.clock.now();
+  }
+
+  /** Reads the callbacks. */
+  poll(): void {
+    this.#polledAt = this.#host.clock.now();
+    this.#host.registry.trackers.pollOnce();
   }
 
   /** Says that an export has ended. */
