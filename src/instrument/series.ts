@@ -144,22 +144,26 @@ export class Series {
   collect(now: number): boolean {
     this.#isPending = false;
     this.#collectedAt = now;
-    const fresh = this.#fresh;
-    const totals = addsUp(this.metric)
-      ? addTo(this.#totals.slice(), placeStragglers(this.metric, fresh))
-      : fresh.slice();
-    if (addsUp(this.metric)) this.#clear();
+    const totals = this.#buckets ? this.#takeBuckets() : [this.#takeValue()];
     if (!Number.isFinite(totals[VALUE])) return false;
     this.#totals = totals;
     return true;
   }
 
-  #clear(): void {
+  #takeValue(): number {
+    const value = this.#fresh[VALUE];
+    if (this.metric.type !== "counter") return value;
+    this.#fresh[VALUE] = 0;
+    return this.#totals[VALUE] + value;
+  }
+
+  #takeBuckets(): Totals {
     const fresh = this.#fresh;
+    const totals = addTo(this.#totals.slice(), placeStragglers(this.metric, fresh));
     // A loop takes a fraction of the time of `fill` on so few.
     for (let i = 0; i < fresh.length; i++) fresh[i] = 0;
-    if (!this.#buckets) return;
     fresh[MIN] = Infinity;
     fresh[MAX] = -Infinity;
+    return totals;
   }
 }

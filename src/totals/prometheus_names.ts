@@ -1,6 +1,8 @@
 // The names that Prometheus gives to what it receives by OTLP. Remote write and scraping use the
 // same, so that a dashboard does not depend on how the numbers arrived.
 import type { Metric } from "../instrument/metric.ts";
+import type { TagList } from "../instrument/tag_list.ts";
+import { memoize } from "../util/memoize.ts";
 import { attributeName, metricName } from "./conventions.ts";
 
 // deno-fmt-ignore
@@ -61,6 +63,17 @@ export function labelName(metric: Metric, key: string): string {
   if (metric.origin === "sample") return key;
   return attributeName(metric, key).replace(/[^a-zA-Z0-9]/gu, "_")
     .replace(/^(?=\d)|^_(?!_)/, "key_");
+}
+
+const labelNames = /* @__PURE__ */ memoize((_: Metric) => new Map<string, string>());
+
+/** A series' tags as labels. Each key is spelled once for all the series of its metric. */
+export function labelsOf(metric: Metric, tags: TagList): [name: string, value: string][] {
+  const names = labelNames(metric);
+  return tags.map((tag) => {
+    if (!names.has(tag[0])) names.set(tag[0], labelName(metric, tag[0]));
+    return [names.get(tag[0])!, tag[1]];
+  });
 }
 
 /** The label `le` for a bound: its shortest digits, and never an exponent. */

@@ -12,20 +12,24 @@ export class Identity {
   readonly metric: Metric;
   readonly tags: TagList;
   /** About how many bytes its tags take. */
-  readonly sizeOfTags: number = 0;
+  readonly sizeOfTags: number;
   #encoded: unknown;
 
   constructor(resource: Resource, metric: Metric, tags: TagList) {
     this.resource = resource;
     this.metric = metric;
     this.tags = tags;
-    for (const tag of tags) this.sizeOfTags += 8 + tag[0].length + tag[1].length;
+    this.sizeOfTags = tags.reduce(addSize, 0);
   }
 
   /** Its labels as the server's protocol writes them, which `encode` is asked for only once. */
   encoded<Encoded>(encode: (identity: Identity) => Encoded): Encoded {
     return (this.#encoded ??= encode(this)) as Encoded;
   }
+}
+
+function addSize(size: number, tag: TagList[number]): number {
+  return size + 8 + tag[0].length + tag[1].length;
 }
 
 /** What a series was at one moment. Times are in epoch ms. */

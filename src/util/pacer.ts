@@ -8,8 +8,15 @@ export function pacer(): () => Promise<void> | undefined {
   let since = performance.now();
   return () => {
     if (performance.now() - since < TURN) return;
-    return new Promise<void>((resolve) => after(0, resolve)).then(() => {
+    return new Promise(nextTurn).then(() => {
       since = performance.now();
     });
   };
+}
+
+/** A timer would idle for a millisecond or more, but not every runtime has `setImmediate`. */
+function nextTurn(callback: (nothing: void) => void): void {
+  const { setImmediate } = globalThis as { setImmediate?(callback: () => void): unknown };
+  if (setImmediate) setImmediate(callback);
+  else after(0, callback);
 }

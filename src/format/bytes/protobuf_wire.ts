@@ -76,11 +76,16 @@ export function extraFor(length: number): number {
   return (31 - Math.clz32(length | 1)) / 7 | 0;
 }
 
-/** As `close`, for contents that were written `late` bytes late. They move if that was a bad guess. */
+/**
+ * As `close`, for contents that were written `late` bytes late. They move if that was a bad guess,
+ * and leave zeros behind.
+ */
 export function closeWide(array: Uint8Array, start: number, end: number, late: number): number {
   const length = end - start - late;
   const extra = extraFor(length);
-  if (extra !== late) array.copyWithin(start + extra, start + late, end);
+  if (extra !== late) {
+    array.copyWithin(start + extra, start + late, end).fill(0, end - late + extra, end);
+  }
   return putVarint(array, start - 1, length) + length;
 }
 

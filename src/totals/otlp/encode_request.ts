@@ -44,6 +44,8 @@ const EXEMPLAR_ROOM = 56;
 const MAX_FIRST_ROOM = 4 << 20;
 const MAX_KNOWN_VALUES = 200;
 
+type ByMetric = Map<Metric, Sample[]>;
+
 /** How one type of metric is written. */
 interface Shape {
   /** Its field in `Metric`, and the field of its data points that holds the attributes. */
@@ -100,28 +102,29 @@ export function encodeRequest(
   shown: (resource: Resource) => Resource = (resource) => resource,
 ): Uint8Array<ArrayBuffer> {
   const out = new Bytes(Math.min(1024 + estimateSize(samples), MAX_FIRST_ROOM));
-  for (const [resource, ofResource] of groupBy(samples, ({ resource }) => resource)) {
-    const size = estimateSize(ofResource);
+  for (const [resource, metrics] of group(samples)) {
+    const size = [...metrics.values()].reduce((size, each) => size + estimateSize(each), 0);
     writeMessage(out, pb.ExportMetricsServiceRequest_resourceMetrics, () => {
       writeMessage(out, pb.ResourceMetrics_resource, () => {
         for (const [key, value] of Object.entries(shown(resource))) {
           writeAttribute(out, pb.Resource_attributes, key, value);
         }
       });
-      const write = () => writeScope(out, ofResource, cumulative);
+      const write = () => writeScope(out, metrics, cumulative);
       writeMessage(out, pb.ResourceMetrics_scopeMetrics, write, size);
     }, size);
   }
   return out.subarray();
 }
 
-function writeScope(out: Bytes, samples: readonly Sample[], cumulative: boolean): void {
+function writeScope(out: Bytes, metrics: ByMetric, cumulative: boolean): void {
+  const [first] = metrics.keys();
   // VictoriaMetrics makes labels of the scope, and an import adds none.
-  if (!samples[0].identity.metric.origin) {
+  if (!first.origin) {
     const write = () => writeString(out, pb.InstrumentationScope_name, "tallywire");
     writeMessage(out, pb.ScopeMetrics_scope, write);
   }
-  for (const [metric, ofMetric] of groupBy(samples, ({ metric }) => metric)) {
+  for (const [metric, ofMetric] of metrics) {
     const write = () => writeMetric(out, metric, ofMetric, cumulative);
     writeMessage(out, pb.ScopeMetrics_metrics, write, estimateSize(ofMetric));
   }
@@ -213,7 +216,10 @@ function putHistogram(
   at = putOptionalDouble(view, at, pb.HistogramDataPoint_sum, totals[VALUE]);
   array[at] = pb.HistogramDataPoint_bucketCounts << 3 | DELIMITED;
   at = putVarint(array, at + 1, (totals.length - COUNTS) * 8);
-  for (let i = COUNTS; i < totals.length; i++, at += 8) putFixed(view, at, totals[i]);
+  // Past what has been written the array is all zeros, as most buckets are.
+  for (let i = COUNTS; i < totals.length; i++, at += 8) {
+    if (totals[i]) putFixed(view, at, totals[i]);
+  }
   at = putExemplars(out, putBytes(array, at, bounds), pb.HistogramDataPoint_exemplars, sample);
   at = putFlags(array, putBytes(array, at, attributes), pb.HistogramDataPoint_flags, sample);
   if (!count) return at;
@@ -334,18 +340,19 @@ function shapeOf({ type, bounds }: Metric): Shape {
   return type === "gauge" ? GAUGE : SUM;
 }
 
-function groupBy<Key>(
-  samples: readonly Sample[],
-  keyOf: (identity: Identity) => Key,
-): Map<Key, Sample[]> {
-  const groups = new Map<Key, Sample[]>();
-  let key, group;
-  for (const sample of samples) {
-    if (!group || keyOf(sample.identity) !== key) {
-      key = keyOf(sample.identity);
-      groups.set(key, group = groups.get(key) ?? []);
+/** The samples of each resource and metric. Those of one metric mostly come together. */
+function group(samples: readonly Sample[]): Map<Resource, ByMetric> {
+  const resources = new Map<Resource, ByMetric>();
+  for (let from = 0, to = 0; from < samples.length; from = to) {
+    const { resource, metric } = samples[from].identity;
+    const metrics: ByMetric = resources.get(resource) ?? new Map();
+    const list = metrics.get(metric) ?? [];
+    resources.set(resource, metrics.set(metric, list));
+    for (; to < samples.length; to++) {
+      const { identity } = samples[to];
+      if (identity.metric !== metric || identity.resource !== resource) break;
+      list.push(samples[to]);
     }
-    group.push(sample);
   }
-  return groups;
+  return resources;
 }

@@ -177,7 +177,8 @@ export class Ledger implements Reader {
     const zeros = backfill.plan(leadTime, this.#protocol.backfill?.ms ?? 0, timeline.period);
     yield* parcels("early leads", cursors, (cursor) => cursor.lead(leadTime, restates, zeros));
     // A fixed id's previous owner may have written since the previous export.
-    yield* parcels("leads", cursors, (cursor) => cursor.lead(Math.max(now, leadTime), false));
+    const refused = this.#refused.size ? cursors : [];
+    yield* parcels("leads", refused, (cursor) => cursor.lead(Math.max(now, leadTime), false));
 
     const time = Math.max(now, timeline.after(leadTime));
     yield* parcels("values", cursors, (each) => each.take(time, leadTime) ?? this.#pass(each));

@@ -30,7 +30,7 @@ import { FINE_BOUNDS, listBounds } from "../../point/histogram.ts";
 import { memoize } from "../../util/memoize.ts";
 import {
   boundLabel,
-  labelName,
+  labelsOf,
   prometheusName,
   prometheusType,
   prometheusUnit,
@@ -45,26 +45,33 @@ const METRIC_TYPES = {
 /** More than a sample takes, and than a native histogram does beside its buckets. */
 const SAMPLE_ROOM = 24;
 const NATIVE_ROOM = 96;
+const MAX_FIRST_ROOM = 2 << 20;
 /** The high and low halves of the NaN by which Prometheus marks a series as stale. */
 const STALE = [0x7ff0_0000, 2];
 
 /** A series' own labels, sorted, and cut where `__name__` and `le` belong among them. */
-function labelParts({ resource, metric, tags }: Identity): Uint8Array[] {
-  const labels = [
-    ...Object.entries(resource).map(([name, value]) => [name, `${value}`]),
-    ...tags.map(([key, value]) => [labelName(metric, key), value]),
-  ].sort(([a], [b]) => a < b ? -1 : 1);
-  const between = (from: string, to?: string) =>
-    encodeLabels(labels.filter(([name]) => name >= from && !(name >= to!)));
-  return [between("", "__name__"), between("__name__", "le"), between("le")];
+type LabelParts = Record<"first" | "middle" | "last", Uint8Array>;
+
+function labelParts({ resource, metric, tags }: Identity): LabelParts {
+  const labels = labelsOf(metric, tags);
+  for (const name in resource) labels.push([name, `${resource[name]}`]);
+  labels.sort((a, b) => a[0] < b[0] ? -1 : 1);
+  let next = 0;
+  const upTo = (end?: string) =>
+    bytesOf((out) => {
+      for (; next < labels.length && !(labels[next][0] >= end!); next++) {
+        writeLabel(out, pb.TimeSeries_labels, labels[next][0], labels[next][1]);
+      }
+    });
+  return { first: upTo("__name__"), middle: upTo("le"), last: upTo() };
 }
 
 const metricParts = /* @__PURE__ */ memoize((metric: Metric) => {
   const name = prometheusName(metric);
   const [plain, bucket, sum, count] = ["", "_bucket", "_sum", "_count"]
-    .map((suffix) => encodeLabels([["__name__", name + suffix]]));
+    .map((suffix) => encodeLabel("__name__", name + suffix));
   const les = [...listBounds(metric.bounds ?? []).map(boundLabel), "+Inf"]
-    .map((bound) => encodeLabels([["le", bound]]));
+    .map((bound) => encodeLabel("le", bound));
   const metadata = bytesOf((out) =>
     writeMessage(out, pb.WriteRequest_metadata, () => {
       writeUnsigned(out, pb.MetricMetadata_type, METRIC_TYPES[prometheusType(metric)]);
@@ -76,12 +83,16 @@ const metricParts = /* @__PURE__ */ memoize((metric: Metric) => {
   return { plain, bucket, sum, count, les, metadata };
 });
 
-/** A `WriteRequest`. With `isNative`, a `"fine"` histogram is one native series. */
+/**
+ * A `WriteRequest`. With `isNative`, a `"fine"` histogram is one native series. A guess at its `size`
+ * spares it growing: while V8 marks the heap, each large buffer that is made holds it up for 5 ms.
+ */
 export function encodeWriteRequest(
   samples: readonly Sample[],
   isNative: boolean,
+  size = 0,
 ): Uint8Array<ArrayBuffer> {
-  const out = new Bytes(4096);
+  const out = new Bytes(Math.min(4096 + Math.ceil(size * 1.25), MAX_FIRST_ROOM));
   const metrics = new Set<Metric>();
   for (let from = 0, to = 0; from < samples.length; from = to) {
     const { identity } = samples[from];
@@ -99,38 +110,40 @@ export function encodeWriteRequest(
 function writeSeries(out: Bytes, identity: Identity, samples: Sample[], isNative: boolean): void {
   const { bounds } = identity.metric;
   const { plain, bucket, sum, count, les } = metricParts(identity.metric);
-  const [first, middle, last] = identity.encoded(labelParts);
+  const labels = identity.encoded(labelParts);
   const { exemplars } = samples[samples.length - 1];
   if (isNative && bounds === "fine") {
     return writeMessage(out, pb.WriteRequest_timeseries, () => {
-      for (const part of [first, plain, middle, last]) out.copy(part);
+      writeLabels(out, labels, plain);
       for (const exemplar of inOrder(exemplars)) writeExemplar(out, exemplar);
       for (const sample of samples) writeNative(out, sample);
     });
   }
   const values = samples.map(({ totals }) => totals?.[VALUE] ?? 0);
-  if (!bounds) return writeFloats(out, [first, plain, middle, last], samples, values);
+  if (!bounds) return writeFloats(out, labels, plain, samples, values);
   const below = samples.map(() => 0);
   for (let i = 0; i < les.length; i++) {
     for (let n = 0; n < samples.length; n++) {
       const { totals } = samples[n];
       if (totals) below[n] += i < les.length - 1 ? totals[COUNTS + i] : countIn(totals, COUNTS + i);
     }
-    writeFloats(out, [first, bucket, middle, les[i], last], samples, below, exemplars?.[i]);
+    writeFloats(out, labels, bucket, samples, below, les[i], exemplars?.[i]);
   }
-  writeFloats(out, [first, sum, middle, last], samples, values);
-  writeFloats(out, [first, count, middle, last], samples, below);
+  writeFloats(out, labels, sum, samples, values);
+  writeFloats(out, labels, count, samples, below);
 }
 
 function writeFloats(
   out: Bytes,
-  labels: Uint8Array[],
+  labels: LabelParts,
+  name: Uint8Array,
   samples: Sample[],
   values: number[],
+  le?: Uint8Array,
   exemplar?: Exemplar,
 ): void {
   const start = out.length = open(out.reserve(2), out.length, pb.WriteRequest_timeseries);
-  for (const part of labels) if (part.length) out.copy(part);
+  writeLabels(out, labels, name, le);
   const array = out.reserve(samples.length * SAMPLE_ROOM);
   const { view } = out;
   for (let i = 0; i < samples.length; i++) {
@@ -143,6 +156,14 @@ function writeFloats(
   }
   if (exemplar) writeExemplar(out, exemplar);
   out.length = close(out.reserve(4), start, out.length);
+}
+
+function writeLabels(out: Bytes, labels: LabelParts, name: Uint8Array, le?: Uint8Array): void {
+  if (labels.first.length) out.copy(labels.first);
+  out.copy(name);
+  out.copy(labels.middle);
+  if (le) out.copy(le);
+  if (labels.last.length) out.copy(labels.last);
 }
 
 function writeNative(out: Bytes, { time, totals }: Sample): void {
@@ -190,10 +211,8 @@ function putStale(view: DataView, at: number, field: number): number {
   return at + 9;
 }
 
-function encodeLabels(labels: string[][]): Uint8Array {
-  return bytesOf((out) => {
-    for (const [name, value] of labels) writeLabel(out, pb.TimeSeries_labels, name, value);
-  });
+function encodeLabel(name: string, value: string): Uint8Array {
+  return bytesOf((out) => writeLabel(out, pb.TimeSeries_labels, name, value));
 }
 
 function writeLabel(out: Bytes, field: number, name: string, value: string): void {

@@ -14,6 +14,7 @@ import {
   type PushOptions,
   readAttributes,
 } from "../push/push_destination.ts";
+import type { Identity } from "../sample.ts";
 import { encodeWriteRequest } from "./encode_write_request.ts";
 import { snappy } from "./snappy.ts";
 
@@ -57,6 +58,12 @@ export function remoteWriteProtocol(options: RemoteWriteOptions): Protocol {
     checkOption(valid, "labels", "keyed by label names that Prometheus leaves to users", name);
   }
 
+  const sizeOfOwn = 100 + JSON.stringify(resource).length;
+  function sizeOf({ metric: { name, bounds }, sizeOfTags }: Identity): number {
+    const series = !bounds || (isNative && bounds === "fine") ? 1 : listBounds(bounds).length + 3;
+    return series * (sizeOfOwn + name.length + sizeOfTags);
+  }
+
   function open(): Connection {
     const { name, id, timeout, send } = poster(options, {
       server: "Remote write",
@@ -69,14 +76,14 @@ export function remoteWriteProtocol(options: RemoteWriteOptions): Protocol {
       },
     });
     const prepare: Connection["prepare"] = (samples) => {
-      const body = encodeWriteRequest(samples, isNative);
+      const size = samples.reduce((size, { identity }) => size + sizeOf(identity), 0);
+      const body = encodeWriteRequest(samples, isNative, size);
       return (attempt) => send({ ...attempt, body });
     };
     return { name, id: id!, timeout, prepare };
   }
 
   const ownLabels = { names: Object.keys({ instance: "", ...resource }), option: "labels" };
-  const sizeOfOwn = 100 + JSON.stringify(resource).length;
   return {
     temporality: "cumulative",
     isExponential: isNative,
@@ -85,11 +92,7 @@ export function remoteWriteProtocol(options: RemoteWriteOptions): Protocol {
     backfill,
     limits,
     rules: () => new PrometheusRules(ownLabels, limits),
-    sizeOf(identity) {
-      const { name, bounds } = identity.metric;
-      const series = !bounds || (isNative && bounds === "fine") ? 1 : listBounds(bounds).length + 3;
-      return series * (sizeOfOwn + name.length + identity.sizeOfTags);
-    },
+    sizeOf,
     open,
   };
 }

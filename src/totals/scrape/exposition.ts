@@ -12,7 +12,7 @@ import { metricName } from "../conventions.ts";
 import {
   boundLabel,
   familyName,
-  labelName,
+  labelsOf,
   prometheusName,
   prometheusType,
   prometheusUnit,
@@ -32,7 +32,6 @@ export interface Shown {
 
 const metricParts = /* @__PURE__ */ memoize((metric: Metric) => ({
   name: prometheusName(metric),
-  labelNames: new Map<string, string>(),
   /** How each bucket's line goes on from `le="`. */
   ends: [...listBounds(metric.bounds ?? []).map(boundLabel), "+Inf"]
     .map((bound) => new Snippet(utf8(`${bound}"} `))),
@@ -40,11 +39,8 @@ const metricParts = /* @__PURE__ */ memoize((metric: Metric) => ({
 
 /** How each of a series' lines starts. That of a bucket ends where its bound goes. */
 export function lineStarts(metric: Metric, tags: TagList): Uint8Array[] {
-  const { name, labelNames } = metricParts(metric);
-  const labels = tags.map(([key, value]) => {
-    if (!labelNames.has(key)) labelNames.set(key, labelName(metric, key));
-    return `${labelNames.get(key)}="${escape(value)}"`;
-  });
+  const { name } = metricParts(metric);
+  const labels = labelsOf(metric, tags).map(([label, value]) => `${label}="${escape(value)}"`);
   const braces = labels.length ? `{${labels}} ` : " ";
   const starts = metric.bounds
     ? [`${name}_sum${braces}`, `${name}_count${braces}`, `${name}_bucket{${[...labels, 'le="']}`]

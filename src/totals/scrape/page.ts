@@ -6,7 +6,7 @@ import { addTo, type Totals } from "../../instrument/totals.ts";
 import { isSigned, lineStarts, type Shown, writeComments, writeSeries } from "./exposition.ts";
 
 /** A page is written in chunks of about this many bytes, and the event loop turns between them. */
-const CHUNK = 4 << 20;
+const CHUNK = 1 << 20;
 
 /** A series as a page shows it. */
 export interface PageSeries extends Shown {
