@@ -36,7 +36,13 @@ async function stall(): Promise<void> {
   const rows = [];
   for (const runtime of ["deno", "bun"] as const) {
     const row = [];
-    for (const name of names) row.push(await printed(runtimes[runtime], "stall.ts", name));
+    for (const name of names) {
+      const waits: number[] = [];
+      while (waits.length < ROUNDS) waits.push(await printed(runtimes[runtime], "stall.ts", name));
+      const [least, median, most] = [0, ROUNDS >> 1, ROUNDS - 1]
+        .map((i) => Math.round(waits.toSorted((a, b) => a - b)[i]));
+      row.push(`${median} (${least} to ${most})`);
+    }
     rows.push([runtime, ...row]);
   }
   printTable("The event loop's longest wait at 200 000 series, ms", ["", ...names], rows);

@@ -62,7 +62,7 @@ export const PRIMARY_SETS: VariableSet[] = [
  * The other sets, of which the first whole one is used. They may be there for another tool, so a
  * mistake in one of them is only warned of.
  */
-export const FALLBACK_SETS: VariableSet[] = [
+const FALLBACK_SETS: VariableSet[] = [
   {
     kind: "victoriaMetrics",
     variables: {

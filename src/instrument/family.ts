@@ -42,13 +42,13 @@ export class Family {
     // A value may have been cut from a URL or a file's chunk, and would keep all of that in memory.
     const tags = JSON.parse(JSON.stringify(given));
     const series = new Series(this.metric, tags, isOverflow, this.#buckets);
-    this.#series.set(tagKey(tags), series);
+    this.#series.set(series.key, series);
     if (isOverflow) this.#overflows++;
     return series;
   }
 
   delete(series: Series): void {
-    this.#series.delete(tagKey(series.tags));
+    this.#series.delete(series.key);
     if (series.isOverflow) this.#overflows--;
   }
 }

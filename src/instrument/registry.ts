@@ -21,7 +21,7 @@ const SWEEP_INTERVAL = 1000;
 /** `maxSeries` bounds each name but not their number. All together get this many more. */
 const MAX_OTHERS = 250_000;
 /** How many series are collected between two looks at the clock. */
-const SLICE = 1000;
+const SLICE = 250;
 
 /** What a registry needs of its owner. */
 export interface RegistryHost {
@@ -94,7 +94,7 @@ export class Registry {
   setTags(tags: TagList): void {
     const moving = this.allSeries().filter((series) =>
       (series.isLive || !addsUp(series.metric)) &&
-      tagKey(retag(series.tags, this.#tags, tags)) !== tagKey(series.tags)
+      tagKey(retag(series.tags, this.#tags, tags)) !== series.key
     );
     for (const series of moving) this.end(series);
     this.#carry(

@@ -1,6 +1,6 @@
 import type { Buckets } from "./buckets.ts";
 import { addsUp, type Metric } from "./metric.ts";
-import type { TagList } from "./tag_list.ts";
+import { tagKey, type TagList } from "./tag_list.ts";
 import { addTo, COUNTS, MAX, MIN, placeStragglers, type Totals, VALUE, zeroOf } from "./totals.ts";
 
 /** One recorded value, with the trace that it came from. The ids are in hexadecimal. */
@@ -16,6 +16,8 @@ export interface Exemplar {
 export class Series {
   readonly metric: Metric;
   readonly tags: TagList;
+  /** What its family files it under. */
+  readonly key: string;
   /** Whether it stands in for series that there was no room for. */
   readonly isOverflow: boolean;
   readonly #buckets: Buckets | undefined;
@@ -32,6 +34,7 @@ export class Series {
   constructor(metric: Metric, tags: TagList, isOverflow: boolean, buckets?: Buckets) {
     this.metric = metric;
     this.tags = tags;
+    this.key = tagKey(tags);
     this.isOverflow = isOverflow;
     this.#buckets = buckets;
     this.#totals = zeroOf(metric);

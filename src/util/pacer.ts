@@ -1,7 +1,7 @@
 import { after } from "./timeouts.ts";
 
 /** How long work goes on before it lets the event loop turn, in ms. */
-const TURN = 10;
+const TURN = 5;
 
 /** Makes a function for long work to await between its steps, so that it holds up nothing else. */
 export function pacer(): () => Promise<void> | undefined {

@@ -1,7 +1,7 @@
 import { addsUp, type Metric } from "../../instrument/metric.ts";
 import type { Reader, Rules } from "../../instrument/reader.ts";
 import type { Series } from "../../instrument/series.ts";
-import { tagKey, type TagList } from "../../instrument/tag_list.ts";
+import type { TagList } from "../../instrument/tag_list.ts";
 import { type Totals, VALUE } from "../../instrument/totals.ts";
 import { checkSign } from "../check_sign.ts";
 import type { Host } from "../driver.ts";
@@ -250,7 +250,7 @@ export class Ledger implements Reader {
   /** A series that has come back waits for the next round, until its earlier self has ended. */
   #ready(cursors: Cursor[]): Cursor[] {
     if (!this.#ended.size) return cursors;
-    const keyOf = ({ series }: Cursor) => series.metric.name + tagKey(series.tags);
+    const keyOf = ({ series }: Cursor) => series.metric.name + series.key;
     const ended = [...this.#ended].reverse();
     const names = new Set(ended.map(({ series }) => series.metric.name));
     const first = new Map(ended.map((cursor) => [keyOf(cursor), cursor]));

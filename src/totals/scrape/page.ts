@@ -1,7 +1,7 @@
 import { Bytes } from "../../format/bytes/bytes.ts";
 import { addsUp, dottedName, type Metric } from "../../instrument/metric.ts";
 import type { Exemplar, Series } from "../../instrument/series.ts";
-import { tagKey, type TagList } from "../../instrument/tag_list.ts";
+import type { TagList } from "../../instrument/tag_list.ts";
 import { addTo, type Totals } from "../../instrument/totals.ts";
 import { isSigned, lineStarts, type Shown, writeComments, writeSeries } from "./exposition.ts";
 
@@ -54,6 +54,10 @@ class Entry implements PageSeries {
     return this.#sources.at(-1)?.exemplars;
   }
 
+  has(series: Series): boolean {
+    return this.#sources.includes(series);
+  }
+
   changed(series: Series): void {
     if (this.#sources[this.#sources.length - 1] === series) return;
     this.remove(series);
@@ -76,7 +80,6 @@ class Entry implements PageSeries {
 /** What a scrape target shows: the series of every registry that it reads. */
 export class Page {
   readonly #families = new Map<string, { metric: Metric; entries: Map<string, Entry> }>();
-  readonly #entries = new Map<Series, Entry>();
   #hasSignedHistogram = false;
   /** The next page is likely as big as the last. */
   #lastSize = 0;
@@ -97,21 +100,20 @@ export class Page {
   }
 
   changed(series: Series): void {
-    (this.#entries.get(series) ?? this.#add(series)).changed(series);
+    (this.#find(series) ?? this.#add(series)).changed(series);
     this.#hasSignedHistogram ||= isSigned(series.metric, series.totals);
   }
 
   /** Takes a series off the page, or with `keepsTotals` only lets go of it. */
   remove(series: Series, keepsTotals: boolean): void {
-    const entry = this.#entries.get(series);
-    if (!entry) return;
-    this.#entries.delete(series);
+    const entry = this.#find(series);
+    if (!entry?.has(series)) return;
     if (keepsTotals) entry.keep(series);
     else entry.remove(series);
     if (!entry.isEmpty) return;
     const name = dottedName(series.metric);
     const { entries } = this.#families.get(name)!;
-    entries.delete(tagKey(series.tags));
+    entries.delete(series.key);
     if (!entries.size) this.#families.delete(name);
   }
 
@@ -135,15 +137,16 @@ export class Page {
     return out.subarray();
   }
 
-  #add(series: Series): Entry {
-    const { metric } = series;
+  #find({ metric, key }: Series): Entry | undefined {
+    return this.#families.get(dottedName(metric))?.entries.get(key);
+  }
+
+  #add({ metric, tags, key }: Series): Entry {
     const name = dottedName(metric);
     const family = this.#families.get(name) ?? { metric, entries: new Map() };
-    const key = tagKey(series.tags);
-    const entry = family.entries.get(key) ?? new Entry(family.metric, series.tags);
+    const entry = new Entry(family.metric, tags);
     this.#families.set(name, family);
     family.entries.set(key, entry);
-    this.#entries.set(series, entry);
     return entry;
   }
 }

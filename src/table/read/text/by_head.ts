@@ -1,7 +1,7 @@
 import type { Parser } from "../../reading.ts";
 
 /** How much text is enough to tell the format by. */
-export const HEAD_SIZE = 8192;
+const HEAD_SIZE = 8192;
 
 /** A parser that waits for the start of the text, and leaves it all to the one `choose` gives. */
 export function byHead(choose: (head: string) => Parser): Parser {
