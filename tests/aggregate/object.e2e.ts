@@ -106,10 +106,21 @@ objectTest("it stops after a silence, and states the old total before it moves",
   const [{ samples }] = rig.server.find("orders");
   const since = samples.filter(({ time }) => time > resumedAt - HOUR);
   assert.deepEqual(since.map(({ time, value }) => [time - resumedAt, value]), [
-    [0, 5],
+    ...range(0, 21).map((n) => [(n - 20) * 15_000, 5]),
     [15_000, 6],
     [30_000, 6],
   ]);
+});
+
+objectTest("only the totals that move are given the beats of a silence", async (rig) => {
+  rig.push();
+  for (const shop of ["idle", "busy"]) await rig.order(5, { shop });
+  await rig.clock.advance(2 * HOUR);
+  const count = (shop) => rig.server.values("orders", { shop })[0].length;
+  const before = count("idle");
+  await rig.order(1, { shop: "busy" });
+  await rig.clock.advance(15_000);
+  assert.deepEqual([count("idle") - before, count("busy") - before], [2, 22]);
 });
 
 objectTest("it keeps trying while its destination is down", async (rig) => {

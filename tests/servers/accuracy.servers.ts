@@ -79,21 +79,17 @@ test("an hour of traffic", async (t) => {
       if (isPeer) continue;
 
       await t.test(`${kind}: ${title}`, async () => {
-        for (const [name, { increase, rate }] of Object.entries(ratios)) {
-          // An isolate has no beat, so Prometheus extrapolates from the two samples of a burst.
-          const isLone = isIsolate && name.endsWith("burst");
-          if (isLone && kind === "prometheus") {
-            near((await readings.anchored(name))(id), 1, `anchored increase of ${name}`);
-          } else near(increase, 1, `increase of ${name}`);
-          // Prometheus extrapolates a new series the more, the closer its zero is to its value.
-          const isBrief = kind === "prometheus" && title.endsWith(" 1 s") &&
-            /^(new|busy)_/.test(name);
-          // Prometheus extrapolates less for a counter that is near 0, whoever has sent it.
-          const isAsPeer = title.endsWith("60 s") && kind === "prometheus" && name === "old_burst";
-          const expected = isAsPeer ? readings.of(name, SENDERS.at(-1).id).rate : 1;
-          // Neither server spreads a rise over time in which its series had no samples.
+        for (const [name, { increase, rate, peak }] of Object.entries(ratios)) {
+          near(increase, 1, `increase of ${name}`);
+          // Neither server spreads a rise over the time after a series' last sample.
           if (isIsolate && name !== "steady") continue;
-          near(rate, expected, `rate of ${name}`, isBrief ? 0.1 : 0.05);
+          // No point of a graph is higher than the SDK's for a series that has always been there.
+          const isSlow = title.endsWith("60 s");
+          const peer = readings.of("old_burst", SENDERS.at(isSlow ? -1 : -2).id);
+          assert.ok(peak >= 0.99 && peak <= peer.peak + 0.025, `peak of ${name}: ${peak}`);
+          // Prometheus does not stretch a counter to below 0, and with five samples that shows.
+          const isNearZero = isSlow && kind === "prometheus" && name.endsWith("burst");
+          near(rate, isNearZero ? peer.rate : 1, `rate of ${name}`);
         }
         assert.deepEqual(jobsIn(pages), ["failing"]);
         assert.deepEqual(jobsIn(pagesByRate), ["failing"]);
@@ -133,7 +129,6 @@ async function readHour(server, start) {
       increase: await over(`sum by (job) (increase(${name}_total[50m]))`, total),
       rate: await over(`sum_over_time(${graph})`, rates.reduce((a, b) => a + b)),
       peak: await over(`max_over_time(${graph})`, Math.max(...rates)),
-      anchored: () => over(`sum by (job) (increase(${name}_total[50m] anchored))`, total),
     };
   }
   return {
@@ -142,6 +137,5 @@ async function readHour(server, start) {
       const { increase, rate, peak } = readings[name];
       return { increase: increase(id), rate: rate(id), peak: peak(id) };
     },
-    anchored: (name) => readings[name].anchored(),
   };
 }

@@ -73,8 +73,8 @@ async function scenario(t, server, name, ago, body) {
   }
 }
 
-async function ownServer(t) {
-  const server = await startPrometheus();
+async function ownServer(t, config) {
+  const server = await startPrometheus(config);
   t.after(server.stop);
   return server;
 }
@@ -82,6 +82,21 @@ async function ownServer(t) {
 test("Prometheus", async (t) => {
   const shared = await ownServer(t);
   const it = (name, body, ago = 0) => scenario(t, shared, name, ago, body);
+
+  // The earlier zeros go without `service.version`, or `target_info` would be out of order.
+  const promoting = await ownServer(t, {
+    otlp: { promote_resource_attributes: ["service.version"] },
+  });
+  await scenario(t, promoting, "a promoted attribute keeps its zero", 7 * MINUTE, async (rig) => {
+    const { clock, errors, open, read, total } = rig;
+    const writer = open();
+    writer.counter("orders").add(1);
+    await clock.advance(6 * MINUTE);
+    writer.counter("errors").add(30);
+    await clock.advance(2000);
+    const versions = "count(count by (service_version) ({__name__=~'(orders|errors)_total'} > 0))";
+    assert.deepEqual([await total("errors"), await read(versions), errors], [30, 1, []]);
+  });
 
   for (const instance of [undefined, "fixed"]) {
     await it(`a new token after a lost reply counts nothing twice, id ${instance}`, async (rig) => {

@@ -1,9 +1,11 @@
-// The zeros that a new series is given. tests/servers/accuracy.servers.ts reads the rates.
+// The beats that a new or idle series is given. tests/servers/accuracy.servers.ts reads the rates.
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { otlp, remoteWrite } from "../../mod.ts";
+import { spoolOn } from "../../src/spool/file/file_spool.ts";
+import { memoryDisk } from "../spool/memory_disk.ts";
 import { START } from "../support/clock.ts";
-import { range } from "../support/rig.ts";
+import { range, reply } from "../support/rig.ts";
 import { asVictoriaMetrics, lostReply, MINUTE, pushTest } from "./support.ts";
 
 /** The seconds since the start at which a series was zero. */
@@ -44,14 +46,18 @@ pushTest("the zeros go back 55 minutes, and thin out with their age", async (rig
   assert.deepEqual(ages.filter((age, i) => ages[i + 1] - age > Math.max(15, age / 15)), []);
 });
 
-pushTest("another server gets one zero, and the option decides for any", async (rig) => {
+pushTest("Prometheus gets five minutes of zeros, and the option decides for any", async (rig) => {
   const { server, clock } = rig;
   async function countZeros(name, own) {
     (await running(rig, 10, own)).counter(name).add(1);
     await clock.advance(15_000);
     return zerosOf(server, name).length;
   }
-  assert.equal(await countZeros("unasked"), 1);
+  assert.equal(await countZeros("prometheus"), 21);
+  assert.equal(
+    await countZeros("unknown", { url: "http://vendor.test" }),
+    rig.protocol === "otlp" ? 1 : 21,
+  );
   assert.equal(await countZeros("asked", { backfill: MINUTE }), 5);
   server.usual = asVictoriaMetrics;
   assert.equal(await countZeros("declined", { backfill: 0 }), 1);
@@ -92,6 +98,72 @@ pushTest("zeros that may have been stored are not sent again", async (rig) => {
   assert.deepEqual(zerosOf(server, "errors").slice(0, 5), [1, 16, 31, 46, 61]);
   assert.deepEqual([server.total("errors"), refusals, errors], [3, 0, []]);
 });
+
+pushTest("a server that refuses the earlier zeros still gets the last", async (rig) => {
+  const { server, clock, errors } = rig;
+  const metrics = await running(rig, 1);
+  for (const shop of range(0, 4)) metrics.counter("errors", { shop }).add(3);
+  const before = server.requests.length;
+  server.script.push(reply(400, "one sample for each series"));
+  await clock.advance(15_000);
+  assert.deepEqual([zerosOf(server, "errors"), server.total("errors"), errors], [[61], 12, []]);
+  assert.equal(server.requests.length - before, 3);
+});
+
+pushTest("a spool sends the zeros too, unless the values would lose attributes", async (rig) => {
+  const { server, clock, errors, protocol, open } = rig;
+  async function countZeros(name, own) {
+    const disk = memoryDisk().mount();
+    const spool = spoolOn(() => disk, "the spool", 2 ** 30);
+    const writer = open({ spool }, own);
+    writer.counter("first").add(1);
+    await clock.advance(10 * MINUTE);
+    writer.counter(name).add(3);
+    await Promise.all([writer.close(), clock.advance(5000)]);
+    assert.equal(server.total(name), 3);
+    return zerosOf(server, name).length;
+  }
+  assert.equal(await countZeros("plain", { resource: {} }), 21);
+  assert.equal(await countZeros("versioned"), protocol === "otlp" ? 1 : 21);
+  assert.deepEqual(errors, []);
+});
+
+for (const spooled of [false, true]) {
+  pushTest(
+    `an isolate states an idle total at the beats it missed, spool ${spooled}`,
+    async (rig) => {
+      const { server, clock, errors, open } = rig;
+      const disk = memoryDisk().mount();
+      const spool = spooled ? spoolOn(() => disk, "the spool", 2 ** 30) : undefined;
+      const writer = open({ spool, waitUntil() {} }, { resource: {} });
+      for (const [count, idle] of [[2, MINUTE], [3, 60 * MINUTE], [4, 5000]]) {
+        writer.counter("orders").add(count);
+        await clock.advance(idle);
+      }
+      await Promise.all([writer.close(), clock.advance(5000)]);
+      const expected = [0, ...Array(5).fill(2), ...Array(22).fill(5), 9];
+      assert.deepEqual([server.values("orders"), errors], [[expected], []]);
+    },
+  );
+}
+
+for (
+  const [where, options, most] of [["a process", {}, 64], ["an isolate", { waitUntil() {} }, 8]]
+) {
+  pushTest(
+    `${where} spends at most ${most} requests of an export on earlier zeros`,
+    async (rig) => {
+      const { server, clock, errors, open } = rig;
+      const writer = open({ batchSize: 1, ...options });
+      writer.counter("first").add(1);
+      await clock.advance(MINUTE);
+      for (const shop of range(0, 70)) writer.counter("errors", { shop }).add(1);
+      await clock.advance(2000);
+      const filled = server.values("errors").filter((values) => values.lastIndexOf(0) > 0);
+      assert.deepEqual([filled.length, server.total("errors"), errors], [most, 70, []]);
+    },
+  );
+}
 
 test("a bad backfill is refused by name", () => {
   for (const make of [otlp, remoteWrite]) {

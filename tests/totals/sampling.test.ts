@@ -11,8 +11,8 @@ const samplesOf = (server, name) =>
   server.find(name)[0].samples.map(({ time, value }) => [time - START, value]);
 
 pushTest("a Metrics exports after a second, and then at each beat", async (rig) => {
-  const { server, metrics, clock } = rig;
-  const made = metrics();
+  const { server, metrics, clock, pusher } = rig;
+  const made = metrics({}, pusher({ backfill: 0 }));
   await clock.advance(2000);
   made.counter("orders").add(3);
   made.gauge("version").set(7);
@@ -48,8 +48,9 @@ pushTest("between beats only changes are sent, and a longer interval is the beat
 });
 
 pushTest("an isolate has no beat, and states an idle total again before it moves", async (rig) => {
-  const { server, metrics, clock } = rig;
-  const app = measure(() => new Response(), { metrics: metrics(), name: "hit" });
+  const { server, metrics, clock, pusher } = rig;
+  const made = metrics({}, pusher({ backfill: 0 }));
+  const app = measure(() => new Response(), { metrics: made, name: "hit" });
   for (const _ of range(0, 2)) {
     const waits = [];
     app(new Request("http://app.test"), {}, { waitUntil: (work) => waits.push(watch(work)) });

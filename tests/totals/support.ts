@@ -113,7 +113,7 @@ export function fakePrometheus() {
 export const pushers = {
   otlp: (server, { instance, ...options } = {}) =>
     otlp({
-      url: "http://prometheus.test",
+      url: "http://prometheus.test/api/v1/otlp",
       gzip: false,
       fetch: server.fetch,
       resource: { "service.version": "1", "service.instance.id": instance },

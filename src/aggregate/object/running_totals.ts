@@ -2,6 +2,7 @@ import type { WriteError } from "../../destination/write_error.ts";
 import { addsUp } from "../../instrument/metric.ts";
 import type { Series } from "../../instrument/series.ts";
 import type { Totals } from "../../instrument/totals.ts";
+import { MAX_BACKFILLS } from "../../totals/push/backfill.ts";
 import { Courier } from "../../totals/push/courier.ts";
 import { Instance } from "../../totals/push/instance.ts";
 import { Ledger } from "../../totals/push/ledger.ts";
@@ -26,6 +27,10 @@ const PROGRESS = "progress";
 /** A ledger that shows each parcel before it goes. */
 class WatchedLedger extends Ledger {
   watch: (parcel: Parcel) => void = () => {};
+
+  protected override get maxBackfills(): number {
+    return MAX_BACKFILLS.worker;
+  }
 
   /** Exports follow the alarm, and an object that has just woken knows of no previous one. */
   override expect(): void {}
@@ -88,6 +93,7 @@ export class RunningTotals implements Output {
     let latest = 0;
     this.reader.backfill.startAt(this.#since ??= Date.now());
     this.reader.watch = ({ kind, updates }) => {
+      if (kind === "backfill") return;
       const { time } = updates[0];
       if (kind === "ends" && updates.some(({ identity }) => addsUp(identity.metric))) {
         this.#since = time;

@@ -3,7 +3,7 @@ import type { Codec } from "../../format/format.ts";
 import { addsUp } from "../../instrument/metric.ts";
 import { gainSince, noTotals } from "../../instrument/totals.ts";
 import type { Host } from "../driver.ts";
-import type { Update } from "../push/cursor.ts";
+import type { Cursor, Update } from "../push/cursor.ts";
 import type { Instance } from "../push/instance.ts";
 import { Ledger } from "../push/ledger.ts";
 import type { Protocol } from "../push/protocol.ts";
@@ -59,6 +59,7 @@ export class LedgerCollector implements Collector {
   collect(hasRoom: () => boolean): number {
     const { registry, settings } = this.#host;
     const { ledger } = this;
+    const backfills = new Map<Cursor, Update["backfill"]>();
     let count = 0;
     registry.collect();
     const parcels = ledger.parcels(
@@ -70,9 +71,12 @@ export class LedgerCollector implements Collector {
         ledger.noteFailed(updates, false);
         break;
       }
-      // A lead travels in the record of the value that follows it.
+      // A backfill and a lead travel in the record of the value that follows them.
+      if (kind === "backfill") updates.forEach((each) => backfills.set(each.cursor, each.backfill));
       if (kind === "values" || kind === "ends") {
-        const records = updates.map((update) => recordOf([this.#entryOf(update)]));
+        const records = updates.map((update) =>
+          recordOf([this.#entryOf(update, backfills.get(update.cursor))])
+        );
         this.#pipeline.addRecords(records, this.#codec, updates[0].time);
         count += records.length;
       }
@@ -83,11 +87,12 @@ export class LedgerCollector implements Collector {
 
   #entryOf(
     { cursor, identity: { resource, metric, tags }, time, start, totals, exemplars }: Update,
+    backfill: Update["backfill"],
   ): Entry {
     const identity = identityText(resource, metric, tags);
     const entry = { identity, kind: LIVE, time, start, totals, exemplars };
     if (!this.#isCumulative || !addsUp(metric)) return entry;
-    const { time: since = 0, totals: before = noTotals(metric), backfill } = cursor.latest ?? {};
+    const { time: since = 0, totals: before = noTotals(metric) } = cursor.latest ?? {};
     // A total that a callback reads may have no sample to rise from.
     const lead = [cursor.latest?.totals ? since : 0, before] as const;
     return { ...entry, own: totals && gainSince(cursor.latest?.totals, totals), lead, backfill };

@@ -39,7 +39,7 @@ export interface Entry extends Omit<Sample, "identity"> {
   readonly own?: Totals;
   /** For a running total, the time and totals of the sample that it rises from. */
   readonly lead?: readonly [number, Totals];
-  /** The times of the zeros that go before a lead that is the series' first sample. */
+  /** The earlier times at which the lead is stated too. */
   readonly backfill?: readonly number[];
 }
 

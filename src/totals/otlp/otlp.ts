@@ -3,8 +3,13 @@ import { checkNumber, checkOption } from "../../util/check_option.ts";
 import { readLimits } from "../../util/read_limits.ts";
 import type { TotalsDestination } from "../driver.ts";
 import { DEFAULT_LIMITS, PrometheusRules } from "../prometheus_rules.ts";
-import { BackfillSpan } from "../push/backfill.ts";
-import { type Connection, isOutOfOrder, type Protocol } from "../push/protocol.ts";
+import { BackfillSpan, PROMETHEUS_SPAN } from "../push/backfill.ts";
+import {
+  type Connection,
+  isOutOfOrder,
+  type Protocol,
+  type RequestKind,
+} from "../push/protocol.ts";
 import {
   poster,
   pushDestination,
@@ -83,6 +88,8 @@ export function otlpProtocol(options: OtlpOptions): Protocol {
   // A trailing slash after the path is a slip, and no server has that route.
   const tidy = path ? `${url}`.replace(/^([^?#]*?)\/+(?=[?#]|$)/, "$1") : `${url}`;
   const hasPath = tidy.split(/[?#]/)[0].endsWith(path);
+  // Another backend may take only one sample of a series in a request, or none that is old.
+  const isPrometheus = tidy.includes("/api/v1/otlp");
   const hasTargetInfo = attributes.some(([key]) => !IDENTIFYING.includes(key));
 
   function open(warn: (message: string) => void): Connection {
@@ -96,20 +103,20 @@ export function otlpProtocol(options: OtlpOptions): Protocol {
     });
     // Prometheus makes the series `target_info` of a resource's other attributes, from a request's
     // earliest time to its latest, and refuses the whole request if that is out of order. So such a
-    // request goes again without them. Once that has worked, history always goes so.
-    let ordersTargetInfo = false;
+    // request goes again without them. Once that has worked, all of its kind go so, unless live.
+    const bareKinds = new Set<RequestKind>();
     const prepare: Connection["prepare"] = (given, kind) => {
       const samples = minInterval && cumulative ? given.map(startingEarlier) : given;
       const encode = (bare: boolean) =>
         encodeRequest(samples, cumulative, bare ? identifying : undefined);
-      const isBare = ordersTargetInfo && kind === "history";
+      const isBare = kind !== "live" && bareKinds.has(kind);
       const body = encode(isBare);
       return (attempt, mayRepeat) =>
         send({ ...attempt, body }).catch(async (error) => {
           if (isBare || !hasTargetInfo || !isOutOfOrder(error) || error.rejected) throw error;
           if (mayRepeat?.() === false) throw error;
           const size = await send({ ...attempt, body: encode(true) });
-          ordersTargetInfo = true;
+          bareKinds.add(kind);
           return size;
         });
     };
@@ -122,7 +129,9 @@ export function otlpProtocol(options: OtlpOptions): Protocol {
     resource,
     idKey: hasId ? INSTANCE_ID : undefined,
     minInterval,
-    backfill,
+    // Values must not go without the resource's attributes, of which the server may make labels.
+    backfill: (withValues) =>
+      backfill.ms ?? (isPrometheus && !(withValues && hasTargetInfo) ? PROMETHEUS_SPAN : 0),
     limits,
     rules: () => new PrometheusRules(hasId ? OWN_LABELS : undefined, limits),
     sizeOf(identity) {

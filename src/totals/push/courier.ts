@@ -144,7 +144,8 @@ export class Courier {
     const once = this.#isDelta && !this.#host.settings.retry.unacknowledged;
     return attempt(connection, controller, (signal) => {
       if (part.sent?.connection !== connection) {
-        part.sent = { connection, request: connection.prepare(samplesOf(part), "live") };
+        const kind = part.kind === "backfill" ? "backfill" : "live";
+        part.sent = { connection, request: connection.prepare(samplesOf(part), kind) };
       }
       return part.sent.request({ signal, once });
     });
@@ -152,7 +153,9 @@ export class Courier {
 
   #settle(result: number | void | WriteError): WriteError | undefined {
     if (!(result instanceof WriteError)) return this.#stored(result ?? 0);
-    if (result.rejected) return this.#stored(0, result);
+    if (result.rejected) {
+      return this.#stored(0, this.#parts[0].kind === "backfill" ? undefined : result);
+    }
     const isAboutSamples = result.resend || ABOUT_CONTENT.includes(result.status!);
     if (result.retryable || !isAboutSamples) throw result;
     return this.#refused(result);
@@ -182,6 +185,7 @@ export class Courier {
       if (cause.status === 413) this.#serverLimit = this.#ledger.sizeOf(this.#parts[0].updates);
       return;
     }
+    if (kind === "backfill") return;
     const lost = updates.map((update) =>
       this.#isDelta ? update : { ...update, totals: update.cursor.undelivered() }
     );
@@ -195,7 +199,8 @@ export class Courier {
   /** One sample can cost a whole request. Sending the others again is harmless unless they add up. */
   #maySplit(kind: Parcel["kind"], error: WriteError): boolean {
     if (error.status === 413) return true;
-    if (kind === "early leads" || this.#isDelta || isOutOfBounds(error)) return false;
+    const isDispensable = kind === "backfill" || kind === "early leads";
+    if (isDispensable || this.#isDelta || isOutOfBounds(error)) return false;
     const { clock, platform } = this.#host;
     const now = clock.now();
     if (now >= this.#search.renewAt) this.#search = { left: MAX_SEARCH, renewAt: now + MINUTE };

@@ -1,7 +1,8 @@
-import { addsUp, type Metric } from "../../instrument/metric.ts";
+import { addsUp } from "../../instrument/metric.ts";
 import type { Exemplar, Series } from "../../instrument/series.ts";
 import { addTo, gainSince, type Totals, zeroOf } from "../../instrument/totals.ts";
 import { Identity, type Resource, type Sample } from "../sample.ts";
+import type { Beats } from "./backfill.ts";
 import type { Listable } from "./due_list.ts";
 import type { Protocol } from "./protocol.ts";
 
@@ -18,12 +19,9 @@ export interface Update extends Sample {
   readonly state: Totals | undefined;
   /** How many of the writer's accepted points it delivers. */
   readonly points: number;
-  /** For a series' zero, the times of the zeros that go before it. */
+  /** Present if it stands for a sample at each of these times, of which its own is the last. */
   readonly backfill?: readonly number[];
 }
-
-/** Gives the times of the zeros that go before a metric's first. */
-type Zeros = (metric: Metric) => readonly number[];
 
 /** How far one server has got with one series. This class is for a gauge or a level. */
 export class Cursor implements Listable {
@@ -65,8 +63,17 @@ export class Cursor implements Listable {
   gain(_fresh: Totals): void {}
 
   /** The sample that must be stored before the next value, if any. */
-  lead(_time: number, _restates: boolean, _zeros?: Zeros): Update | undefined {
+  lead(_time: number, _restates: boolean): Update | undefined {
     return undefined;
+  }
+
+  /** Its lead, stated at each of the earlier `beats` that it has missed, if it is about to move. */
+  backfill(time: number, restates: boolean, beats: Beats): Update | undefined {
+    const lead = this.lead(time, restates);
+    const { metric, totals } = this.series;
+    if (!lead || lead.state?.every((value, i) => value === totals[i])) return undefined;
+    const backfill = beats(metric).filter((beat) => beat > (this.offered?.time ?? 0));
+    return backfill.length ? { ...lead, time: backfill.at(-1)!, backfill } : undefined;
   }
 
   /** The sample for its present value. A series that is new began at `since`. */
@@ -81,7 +88,9 @@ export class Cursor implements Listable {
   }
 
   noteStored(update: Update): void {
-    this.stored = this.offered = update;
+    this.offered = update;
+    // After a backfill, the lead itself is still owed.
+    if (!update.backfill) this.stored = update;
     update.exemplars?.forEach((each, bucket) => {
       if (each) (this.#storedExemplars ??= [])[bucket] = each;
     });
@@ -132,19 +141,17 @@ class CumulativeCursor extends Cursor {
   /** The series' totals when it last started again. */
   #base: Totals | undefined;
 
-  override lead(time: number, restates: boolean, zeros?: Zeros): Update | undefined {
+  override lead(time: number, restates: boolean): Update | undefined {
     const { stored, offered, series } = this;
     if (stored || (offered && offered.state !== this.#base)) {
-      const isIdle = restates && time - offered!.time > IDLE_TIME && offered!.totals;
-      return isIdle ? this.update(time, offered!.totals, offered!.state) : undefined;
+      const { totals, state, backfill } = offered!;
+      const isIdle = backfill || time - offered!.time > IDLE_TIME;
+      return restates && isIdle && totals ? this.update(time, totals, state) : undefined;
     }
     // A total that something else keeps may be years old, and a zero would make a burst of it.
     if (series.isTracked && !this.#base) return undefined;
     this.start = time;
-    const zero = this.update(time, zeroOf(series.metric), this.#base);
-    // After a zero that may have been stored, earlier ones would be out of order.
-    const backfill = offered ? undefined : zeros?.(series.metric);
-    return backfill?.length ? { ...zero, backfill } : zero;
+    return this.update(time, zeroOf(series.metric), this.#base);
   }
 
   override take(time: number, since: number): Update {

@@ -5,7 +5,7 @@ import type { TagList } from "../../instrument/tag_list.ts";
 import { type Totals, VALUE } from "../../instrument/totals.ts";
 import { checkSign } from "../check_sign.ts";
 import type { Host } from "../driver.ts";
-import { Backfill } from "./backfill.ts";
+import { Backfill, MAX_BACKFILLS } from "./backfill.ts";
 import { type Cursor, cursorFor, type Update } from "./cursor.ts";
 import { DueList } from "./due_list.ts";
 import type { Instance } from "./instance.ts";
@@ -22,12 +22,13 @@ export interface LedgerEvents {
 
 /**
  * What one server has been sent of a registry, and so what it is owed. It holds the sampling rule
- * of docs/prometheus.md. An export is up to three kinds of request, in this order:
+ * of docs/prometheus.md. An export is up to four kinds of request, in this order:
  *
- * 1. Leads: the zero of each new series. In an isolate, or in a process that was suspended, also
+ * 1. Backfill: the lead of each series that moves, at the earlier beats that it has missed.
+ * 2. Leads: the zero of each new series. In an isolate, or in a process that was suspended, also
  *    the old total of each that was idle.
- * 2. Values: of each series that has changed, or at a beat of all.
- * 3. Ends: the stale marker of each series that has ended.
+ * 3. Values: of each series that has changed, or at a beat of all.
+ * 4. Ends: the stale marker of each series that has ended.
  */
 export class Ledger implements Reader {
   readonly rules: Rules;
@@ -78,6 +79,10 @@ export class Ledger implements Reader {
   /** The series whose latest value the server lacks. */
   get changedCursors(): Cursor[] {
     return this.#changed.values();
+  }
+
+  protected get maxBackfills(): number {
+    return MAX_BACKFILLS[this.#host.platform.isRequestBound ? "worker" : "process"];
   }
 
   check(metric: Metric, _tags: TagList, totals: Totals): void {
@@ -174,8 +179,14 @@ export class Ledger implements Reader {
     const { leadTime, isLate } = timeline.begin(now);
     // After an outage, an old total would make a burst of all that the series has gained since.
     const restates = this.#host.platform.isRequestBound || (isLate && !this.#isFailing);
-    const zeros = backfill.plan(leadTime, this.#protocol.backfill?.ms ?? 0, timeline.period);
-    yield* parcels("early leads", cursors, (cursor) => cursor.lead(leadTime, restates, zeros));
+    const beats = backfill.plan(leadTime, this.#protocol.backfill?.(false) ?? 0, timeline.period);
+    const missed: MakeUpdate = (cursor) => cursor.backfill(leadTime, restates, beats!);
+    let left = this.maxBackfills;
+    for (const parcel of parcels("backfill", beats ? cursors : [], missed)) {
+      yield parcel;
+      if (!--left) break;
+    }
+    yield* parcels("early leads", cursors, (cursor) => cursor.lead(leadTime, restates));
     // A fixed id's previous owner may have written since the previous export.
     const refused = this.#refused.size ? cursors : [];
     yield* parcels("leads", refused, (cursor) => cursor.lead(Math.max(now, leadTime), false));

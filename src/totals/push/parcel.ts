@@ -2,11 +2,14 @@ import type { Sample } from "../sample.ts";
 import type { Cursor, Update } from "./cursor.ts";
 import type { Protocol } from "./protocol.ts";
 
-/** The updates of one request, which all have one time. */
+/** The updates of one request, which all have one time unless it is a backfill. */
 export interface Parcel {
   readonly updates: Update[];
-  /** `early` leads are dated at the previous export, and are offered again if they are refused. */
-  readonly kind: "early leads" | "leads" | "values" | "ends";
+  /**
+   * `early` leads are dated at the previous export, and are offered again if they are refused. A
+   * backfill that is refused is done without.
+   */
+  readonly kind: "backfill" | "early leads" | "leads" | "values" | "ends";
 }
 
 /** Makes a series' update for a parcel, if it has one. */
@@ -39,14 +42,13 @@ export function* fillParcels(
 
 /** About how many bytes an update takes. */
 export function sizeOf({ identity, backfill }: Update, protocol: Protocol): number {
-  return protocol.sizeOf(identity) * (1 + (backfill?.length ?? 0));
+  return protocol.sizeOf(identity) * (backfill?.length ?? 1);
 }
 
-/** What a parcel sends: its updates, each after its backfill. */
+/** What a parcel sends. */
 export function samplesOf({ kind, updates }: Parcel): readonly Sample[] {
-  if (kind !== "early leads" || !updates.some(({ backfill }) => backfill)) return updates;
-  return updates.flatMap((update) => [
-    ...(update.backfill ?? []).map((time) => ({ ...update, time, start: time })),
-    update,
-  ]);
+  if (kind !== "backfill") return updates;
+  return updates.flatMap(({ identity, start, totals, backfill }) =>
+    backfill!.map((time) => ({ identity, time, start: Math.min(start, time), totals }))
+  );
 }

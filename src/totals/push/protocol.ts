@@ -3,7 +3,6 @@ import { WriteError } from "../../destination/write_error.ts";
 import type { Rules } from "../../instrument/reader.ts";
 import type { LabelLimits } from "../prometheus_rules.ts";
 import type { Identity, Resource, Sample } from "../sample.ts";
-import type { BackfillSpan } from "./backfill.ts";
 
 /** What sets one way of pushing totals apart. */
 export interface Protocol {
@@ -16,8 +15,9 @@ export interface Protocol {
   readonly idKey?: string;
   /** The least time between two samples of a series, in ms. */
   readonly minInterval?: number;
-  readonly backfill?: BackfillSpan;
   readonly limits?: Required<LabelLimits>;
+  /** How far back a new series is given zeros, in ms. A spool sends them `withValues`. */
+  backfill?(withValues: boolean): number;
   /** The server's rules for one registry's names and tags. */
   rules(): Rules;
   /** About how many bytes a sample of a series takes. */
@@ -26,6 +26,9 @@ export interface Protocol {
   open(warn: (message: string) => void): Connection;
 }
 
+/** Only the samples of a `live` request are sure to be later than all before them. */
+export type RequestKind = "live" | "history" | "backfill";
+
 /** One writer's way to a server. */
 export interface Connection {
   /** As in a `Destination`. */
@@ -33,7 +36,7 @@ export interface Connection {
   readonly id: string;
   readonly timeout?: number;
   /** Makes a request, which can be sent more than once. A series' samples are together, in order. */
-  prepare(samples: readonly Sample[], kind: "live" | "history"): Request;
+  prepare(samples: readonly Sample[], kind: RequestKind): Request;
 }
 
 /** Makes one attempt, as a destination's `send` does. It asks `mayRepeat` before a second request. */

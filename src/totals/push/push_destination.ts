@@ -24,8 +24,9 @@ export interface PushOptions extends HttpOptions {
   /** The server's limits on labels. A series that is over one is refused, and never sent. */
   limits?: LabelLimits;
   /**
-   * How far back a new series is given zeros, in ms, so that `rate()` is right on VictoriaMetrics.
-   * The default is 55 minutes once the server has answered as that one does, and otherwise 0.
+   * How far back a new or idle series is given samples, in ms, so that `rate()` is right at once.
+   * The default is 55 minutes on VictoriaMetrics. Elsewhere it is 5 minutes, but by OTLP only for an
+   * address that has Prometheus's `/api/v1/otlp`.
    */
   backfill?: number;
 }

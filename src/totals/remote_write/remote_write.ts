@@ -6,7 +6,7 @@ import { readLimits } from "../../util/read_limits.ts";
 import type { TotalsDestination } from "../driver.ts";
 import { judgeMimir } from "../judge_mimir.ts";
 import { DEFAULT_LIMITS, PrometheusRules } from "../prometheus_rules.ts";
-import { BackfillSpan } from "../push/backfill.ts";
+import { BackfillSpan, PROMETHEUS_SPAN } from "../push/backfill.ts";
 import type { Connection, Protocol } from "../push/protocol.ts";
 import {
   poster,
@@ -89,7 +89,7 @@ export function remoteWriteProtocol(options: RemoteWriteOptions): Protocol {
     isExponential: isNative,
     resource,
     idKey: "instance",
-    backfill,
+    backfill: () => backfill.ms ?? PROMETHEUS_SPAN,
     limits,
     rules: () => new PrometheusRules(ownLabels, limits),
     sizeOf,
