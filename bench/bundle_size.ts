@@ -34,27 +34,27 @@ const NO_POINTS = "bufbuild|src/writer|totals/history|row_reader|delivery/(batch
 
 /** By the class and the export that makes its destination, or by the export that makes both. */
 const PROGRAMS: Record<string, Program> = {
-  "Metrics otlp": { ceiling: 53, rival: "protobuf", unused: `node_modules|${NO_POINTS}` },
-  "Metrics remoteWrite": { ceiling: 54, rival: "protobuf", unused: NO_POINTS },
+  "Metrics otlp": { ceiling: 52, rival: "protobuf", unused: `node_modules|${NO_POINTS}` },
+  "Metrics remoteWrite": { ceiling: 53, rival: "protobuf", unused: NO_POINTS },
   "Writer lindb": {
-    ceiling: 59,
+    ceiling: 57,
     rival: "JSON",
     unused: `node_modules|line_codec|${NO_TOTALS}|${destinations("influx|questdb|victoria")}`,
   },
-  "Writer influxV2": { ceiling: 60, rival: "JSON", unused: LINES_ONLY },
-  "Writer victoriaMetrics": { ceiling: 59, rival: "JSON", unused: `${LINES_ONLY}|influx|questdb` },
-  "Writer questdb": { ceiling: 59, rival: "JSON", unused: `${LINES_ONLY}|influx|victoria` },
+  "Writer influxV2": { ceiling: 58, rival: "JSON", unused: LINES_ONLY },
+  "Writer victoriaMetrics": { ceiling: 58, rival: "JSON", unused: `${LINES_ONLY}|influx|questdb` },
+  "Writer questdb": { ceiling: 57, rival: "JSON", unused: `${LINES_ONLY}|influx|victoria` },
   "Writer otlp": {
-    ceiling: 82,
+    ceiling: 80,
     rival: "protobuf",
     unused: `node_modules|line_codec|totals/(remote_write|scrape)|${destinations("lindb|influx")}`,
   },
   "Writer remoteWrite": {
-    ceiling: 83,
+    ceiling: 82,
     rival: "protobuf",
     unused: `bufbuild|line_codec|totals/(otlp|scrape)|${destinations("lindb|influx")}`,
   },
-  writerFromEnv: { ceiling: 105, unused: "bufbuild" },
+  writerFromEnv: { ceiling: 103, unused: "bufbuild" },
 };
 
 function ourWorker(name: string): string {
