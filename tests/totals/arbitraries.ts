@@ -67,4 +67,4 @@ export const anyRuns = fc.tuple(resource, metric).chain(([resource, metric]) => 
   return fc.array(run, { minLength: 1, maxLength: 3 });
 });
 
-export const byTime = (exemplars) => exemplars.filter(Boolean).sort((a, b) => a.time - b.time);
+export const byTime = (exemplars = []) => exemplars.filter(Boolean).sort((a, b) => a.time - b.time);

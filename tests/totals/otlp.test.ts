@@ -13,6 +13,7 @@ import { listBounds } from "../../src/point/histogram.ts";
 import { START } from "../support/clock.ts";
 import { range, refused, reply, reset, writerTest } from "../support/rig.ts";
 import { anyRuns, byTime } from "./arbitraries.ts";
+import { zeroOf } from "../../src/instrument/totals.ts";
 import { encodeRequest } from "../../src/totals/otlp/encode_request.ts";
 import { attributesOf, fakePrometheus, metricsOf, pushers, readOtlp } from "./support.ts";
 
@@ -243,7 +244,12 @@ test("the encoder writes the same bytes as the generated code", () => {
     return { ...summary, scale: 2, zeroCount: counts[0], zeroThreshold: 2 ** -14, positive };
   }
 
-  const property = fc.property(anyRuns, fc.boolean(), (runs, cumulative) => {
+  // The zeros of new series have one time and one list of totals, and take a shorter way.
+  const anyZeros = anyRuns.map((runs) => {
+    const [[{ time, start, identity: { metric } }]] = runs;
+    return runs.map(([{ identity }]) => [{ identity, time, start, totals: zeroOf(metric) }]);
+  });
+  const property = fc.property(fc.oneof(anyRuns, anyZeros), fc.boolean(), (runs, cumulative) => {
     const { resource, metric: { name, type, bounds, unit, description } } = runs[0][0].identity;
     const kinds = {
       counter: "sum",
@@ -264,5 +270,5 @@ test("the encoder writes the same bytes as the generated code", () => {
     });
     assert.deepEqual(encodeRequest(runs.flat(), cumulative), expected);
   });
-  fc.assert(property, { seed: 14, numRuns: 200 });
+  fc.assert(property, { seed: 14, numRuns: 400 });
 });
