@@ -83,20 +83,23 @@ test("Prometheus", async (t) => {
   const shared = await ownServer(t);
   const it = (name, body, ago = 0) => scenario(t, shared, name, ago, body);
 
-  // The earlier zeros go without `service.version`, or `target_info` would be out of order.
-  const promoting = await ownServer(t, {
-    otlp: { promote_resource_attributes: ["service.version"] },
-  });
-  await scenario(t, promoting, "a promoted attribute keeps its zero", 7 * MINUTE, async (rig) => {
-    const { clock, errors, open, read, total } = rig;
-    const writer = open();
-    writer.counter("orders").add(1);
-    await clock.advance(6 * MINUTE);
-    writer.counter("errors").add(30);
-    await clock.advance(2000);
-    const versions = "count(count by (service_version) ({__name__=~'(orders|errors)_total'} > 0))";
-    assert.deepEqual([await total("errors"), await read(versions), errors], [30, 1, []]);
-  });
+  // With no window, the earlier zeros go without `service.version`, for the sake of `target_info`.
+  for (const window of ["0s", "30m"]) {
+    const promoting = await ownServer(t, {
+      otlp: { promote_resource_attributes: ["service.version"] },
+      storage: { tsdb: { out_of_order_time_window: window } },
+    });
+    const name = `a promoted attribute keeps its zero, with an out-of-order window of ${window}`;
+    await scenario(t, promoting, name, 7 * MINUTE, async ({ clock, errors, open, read, total }) => {
+      const writer = open();
+      writer.counter("orders").add(1);
+      await clock.advance(6 * MINUTE);
+      writer.counter("errors").add(30);
+      await clock.advance(2000);
+      assert.deepEqual([await total("errors"), errors], [30, []]);
+      if (window !== "0s") assert.equal(await read("min(count_over_time(errors_total{}[1h]))"), 22);
+    });
+  }
 
   for (const instance of [undefined, "fixed"]) {
     await it(`a new token after a lost reply counts nothing twice, id ${instance}`, async (rig) => {

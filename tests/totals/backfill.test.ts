@@ -99,15 +99,28 @@ pushTest("zeros that may have been stored are not sent again", async (rig) => {
   assert.deepEqual([server.total("errors"), refusals, errors], [3, 0, []]);
 });
 
-pushTest("a server that refuses the earlier zeros still gets the last", async (rig) => {
+for (const status of [400, 403, 413, 500]) {
+  pushTest(`a server that answers ${status} to earlier zeros still gets the last`, async (rig) => {
+    const { server, clock, errors, open } = rig;
+    const writer = open({ batchSize: 2 });
+    writer.counter("first").add(1);
+    await clock.advance(MINUTE + 2000);
+    for (const shop of range(0, 4)) writer.counter("errors", { shop }).add(3);
+    const before = server.requests.length;
+    server.script.push(reply(status, "one sample for each series"));
+    await clock.advance(1000);
+    assert.deepEqual([zerosOf(server, "errors"), server.total("errors"), errors], [[61], 12, []]);
+    // One of the two for the backfill, and then two each for the zeros and the values.
+    assert.equal(server.requests.length - before, 5);
+  });
+}
+
+pushTest("a server that is busy is given the earlier zeros later", async (rig) => {
   const { server, clock, errors } = rig;
-  const metrics = await running(rig, 1);
-  for (const shop of range(0, 4)) metrics.counter("errors", { shop }).add(3);
-  const before = server.requests.length;
-  server.script.push(reply(400, "one sample for each series"));
-  await clock.advance(15_000);
-  assert.deepEqual([zerosOf(server, "errors"), server.total("errors"), errors], [[61], 12, []]);
-  assert.equal(server.requests.length - before, 3);
+  (await running(rig, 10)).counter("errors").add(3);
+  server.script.push(reply(503));
+  await clock.advance(30_000);
+  assert.deepEqual([zerosOf(server, "errors").length, server.total("errors"), errors], [21, 3, []]);
 });
 
 pushTest("a spool sends the zeros too, unless the values would lose attributes", async (rig) => {

@@ -15,6 +15,8 @@ import { type Connection, isOutOfBounds, isOutOfOrder, type Request } from "./pr
 const MAX_SEARCH = 32;
 /** Encoding and compressing a larger request would hold up the event loop. */
 const MAX_REQUEST = 1 << 20;
+/** The statuses that ask for a pause, whatever the request holds. */
+const BUSY = [429, 503];
 
 /** A parcel, and its request once that has been made. */
 interface Part extends Parcel {
@@ -153,9 +155,12 @@ export class Courier {
 
   #settle(result: number | void | WriteError): WriteError | undefined {
     if (!(result instanceof WriteError)) return this.#stored(result ?? 0);
-    if (result.rejected) {
-      return this.#stored(0, this.#parts[0].kind === "backfill" ? undefined : result);
+    // Whatever a server has against a backfill must not keep the values from it.
+    if (this.#parts[0].kind === "backfill" && result.status && !BUSY.includes(result.status)) {
+      this.#parts = [];
+      return void this.#ledger.skipBackfill();
     }
+    if (result.rejected) return this.#stored(0, result);
     const isAboutSamples = result.resend || ABOUT_CONTENT.includes(result.status!);
     if (result.retryable || !isAboutSamples) throw result;
     return this.#refused(result);
@@ -185,7 +190,6 @@ export class Courier {
       if (cause.status === 413) this.#serverLimit = this.#ledger.sizeOf(this.#parts[0].updates);
       return;
     }
-    if (kind === "backfill") return;
     const lost = updates.map((update) =>
       this.#isDelta ? update : { ...update, totals: update.cursor.undelivered() }
     );
@@ -199,8 +203,7 @@ export class Courier {
   /** One sample can cost a whole request. Sending the others again is harmless unless they add up. */
   #maySplit(kind: Parcel["kind"], error: WriteError): boolean {
     if (error.status === 413) return true;
-    const isDispensable = kind === "backfill" || kind === "early leads";
-    if (isDispensable || this.#isDelta || isOutOfBounds(error)) return false;
+    if (kind === "early leads" || this.#isDelta || isOutOfBounds(error)) return false;
     const { clock, platform } = this.#host;
     const now = clock.now();
     if (now >= this.#search.renewAt) this.#search = { left: MAX_SEARCH, renewAt: now + MINUTE };

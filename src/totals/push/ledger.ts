@@ -45,6 +45,7 @@ export class Ledger implements Reader {
   readonly #ended = new Set<Cursor>();
   readonly #live = new Set<Cursor>();
   readonly #refused = new Set<Cursor>();
+  #backfillsLeft = 0;
   #owesBeat = false;
   #isSigningOff = false;
   #isFailing = false;
@@ -181,10 +182,10 @@ export class Ledger implements Reader {
     const restates = this.#host.platform.isRequestBound || (isLate && !this.#isFailing);
     const beats = backfill.plan(leadTime, this.#protocol.backfill?.(false) ?? 0, timeline.period);
     const missed: MakeUpdate = (cursor) => cursor.backfill(leadTime, restates, beats!);
-    let left = this.maxBackfills;
+    this.#backfillsLeft = this.maxBackfills;
     for (const parcel of parcels("backfill", beats ? cursors : [], missed)) {
       yield parcel;
-      if (!--left) break;
+      if (--this.#backfillsLeft <= 0) break;
     }
     yield* parcels("early leads", cursors, (cursor) => cursor.lead(leadTime, restates));
     // A fixed id's previous owner may have written since the previous export.
@@ -231,6 +232,11 @@ export class Ledger implements Reader {
    */
   noteRefused(updates: readonly Update[]): void {
     for (const { cursor } of updates) this.#refused.add(cursor);
+  }
+
+  /** Has the present export do without the rest of its backfill. */
+  skipBackfill(): void {
+    this.#backfillsLeft = 0;
   }
 
   /** About how many bytes a request takes. */
