@@ -26,9 +26,14 @@ export function embedPage(): string {
     licence,
     "/** The text of each file that the live page loads. */",
     "export const PAGE_FILES: Record<string, string> = {",
-    ...files.map(([name, text]) => `  "${name}": ${JSON.stringify(text)},`),
+    ...files.map(([name, text]) => `  "${name}": ${literal(text)},`),
     "};\n",
   ].join("\n");
+}
+
+/** Line by line, or the build would unfold the text, and `drop_comments.js` take it for code. */
+function literal(text: string): string {
+  return `/* @__PURE__ */ ${JSON.stringify(text.split("\n"))}.join("\\n")`;
 }
 
 function read(path: string): string {
