@@ -70,6 +70,16 @@ test("of a series that began before the page, the first total is noted and not c
   assert.deepEqual([requests, start], [3, { time: NOW - 20, amount: 1e6 }]);
 });
 
+test("a series that began in the same millisecond as the page is counted", () => {
+  for (let ms = (NOW - 1) * 1000; ms < (NOW - 1) * 1000 + 50; ms++) {
+    let now = ms / 1000;
+    const dashboard = new Dashboard(() => now);
+    now = NOW + 1;
+    dashboard.addWrite({ points: [{ ...total(7, 0, 0), startTime: BigInt(ms) * 1_000_000n }] });
+    assert.equal(requestsIn(dashboard), 7, `${ms}`);
+  }
+});
+
 test("a series that was let go and comes back is not counted twice", () => {
   const dashboard = setUp();
   dashboard.addWrite({

@@ -153,5 +153,6 @@ function isSound({ bounds, counts, min, max }: HistogramData): boolean {
 }
 
 function toSeconds(time: Timestamp | undefined): number {
-  return Number(time) / (typeof time === "bigint" ? 1e9 : 1e3);
+  // A float would round nanoseconds, perhaps to before the millisecond that they are in.
+  return typeof time === "bigint" ? Number(time / 1000n) / 1e6 : Number(time) / 1e3;
 }
