@@ -155,7 +155,7 @@ export class Series {
 
   #takeValue(): number {
     const value = this.#fresh[VALUE];
-    if (this.metric.type !== "counter") return value;
+    if (!addsUp(this.metric)) return value;
     this.#fresh[VALUE] = 0;
     return this.#totals[VALUE] + value;
   }

@@ -260,10 +260,11 @@ function placeTotal(
   const last = previous();
   // A later total has arrived, which includes this one. After it, this would be a fall.
   if (totals && last?.totals && amountOf(totals) < amountOf(last.totals)) return true;
+  const lead = gainSince(base, before);
   for (const time of entry.backfill ?? []) {
-    if (time > Math.max(floor, last?.time ?? 0)) add(time, gainSince(base, before));
+    if (time > Math.max(floor, last?.time ?? 0)) add(time, lead);
   }
-  if (since && (!last || since > last.time + IDLE_TIME)) add(since, gainSince(base, before));
+  if (since && (!last || since > last.time + IDLE_TIME)) add(since, lead);
   // Values of one millisecond make one sample.
   else if (totals && samples.length && entry.time <= last!.time) {
     samples[samples.length - 1] = { ...last!, totals };

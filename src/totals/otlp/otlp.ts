@@ -109,14 +109,14 @@ export function otlpProtocol(options: OtlpOptions): Protocol {
       const samples = minInterval && cumulative ? given.map(startingEarlier) : given;
       const encode = (bare: boolean) =>
         encodeRequest(samples, cumulative, bare ? identifying : undefined);
-      const isBare = kind !== "live" && bareKinds.has(kind);
+      const isBare = bareKinds.has(kind);
       const body = encode(isBare);
       return (attempt, mayRepeat) =>
         send({ ...attempt, body }).catch(async (error) => {
           if (isBare || !hasTargetInfo || !isOutOfOrder(error) || error.rejected) throw error;
           if (mayRepeat?.() === false) throw error;
           const size = await send({ ...attempt, body: encode(true) });
-          bareKinds.add(kind);
+          if (kind !== "live") bareKinds.add(kind);
           return size;
         });
     };

@@ -181,16 +181,16 @@ export class Ledger implements Reader {
     // After an outage, an old total would make a burst of all that the series has gained since.
     const restates = this.#host.platform.isRequestBound || (isLate && !this.#isFailing);
     const beats = backfill.plan(leadTime, this.#protocol.backfill?.(false) ?? 0, timeline.period);
-    const missed: MakeUpdate = (cursor) => cursor.backfill(leadTime, restates, beats!);
-    this.#backfillsLeft = this.maxBackfills;
-    for (const parcel of parcels("backfill", beats ? cursors : [], missed)) {
-      yield parcel;
-      if (--this.#backfillsLeft <= 0) break;
+    if (beats) {
+      yield* this.#capped(
+        parcels("backfill", cursors, (cursor) => cursor.backfill(leadTime, restates, beats)),
+      );
     }
     yield* parcels("early leads", cursors, (cursor) => cursor.lead(leadTime, restates));
     // A fixed id's previous owner may have written since the previous export.
-    const refused = this.#refused.size ? cursors : [];
-    yield* parcels("leads", refused, (cursor) => cursor.lead(Math.max(now, leadTime), false));
+    if (this.#refused.size) {
+      yield* parcels("leads", cursors, (cursor) => cursor.lead(Math.max(now, leadTime), false));
+    }
 
     const time = Math.max(now, timeline.after(leadTime));
     yield* parcels("values", cursors, (each) => each.take(time, leadTime) ?? this.#pass(each));
@@ -201,6 +201,15 @@ export class Ledger implements Reader {
     for (const { series } of ending) backfill.noteEnd(series.metric, endTime);
     yield* parcels("ends", settled, (cursor) => cursor.end(endTime));
     for (const cursor of ending) this.#forget(cursor);
+  }
+
+  /** As much of a backfill as a round may send, or until it is skipped. */
+  *#capped(backfill: Iterable<Parcel>): Generator<Parcel> {
+    this.#backfillsLeft = this.maxBackfills;
+    for (const parcel of backfill) {
+      yield parcel;
+      if (--this.#backfillsLeft <= 0) return;
+    }
   }
 
   noteStored(updates: readonly Update[]): void {
