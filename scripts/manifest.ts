@@ -59,7 +59,7 @@ export function bundleArguments(): string[] {
     ...["--bundle", "--splitting", "--format=esm", "--target=es2023", "--platform=neutral"],
     ...["--packages=external", "--outbase=.", "--outdir=dist", "--log-level=warning"],
     ...["--sourcemap", "--sources-content=false"],
-    // This keeps every name, and takes 2 kB or more off a Worker that wrangler does not minify.
+    // This keeps every name, and takes 1 to 4 kB off a Worker that wrangler does not minify.
     "--minify-syntax",
     // esbuild makes a chunk for each set of entry points that share a file. With ./metrics in all
     // of them, all that it needs is one chunk, and each chunk costs Deno a third of a millisecond.

@@ -81,6 +81,9 @@ test("an hour of traffic", async (t) => {
       await t.test(`${kind}: ${title}`, async () => {
         for (const [name, { increase, rate, peak }] of Object.entries(ratios)) {
           near(increase, 1, `increase of ${name}`);
+          if (isIsolate && kind === "prometheus" && name.endsWith("burst")) {
+            near((await readings.anchored(name))(id), 1, `anchored increase of ${name}`);
+          }
           // Neither server spreads a rise over the time after a series' last sample.
           if (isIsolate && name !== "steady") continue;
           // No point of a graph is higher than the SDK's for a series that has always been there.
@@ -129,6 +132,7 @@ async function readHour(server, start) {
       increase: await over(`sum by (job) (increase(${name}_total[50m]))`, total),
       rate: await over(`sum_over_time(${graph})`, rates.reduce((a, b) => a + b)),
       peak: await over(`max_over_time(${graph})`, Math.max(...rates)),
+      anchored: () => over(`sum by (job) (increase(${name}_total[50m] anchored))`, total),
     };
   }
   return {
@@ -137,5 +141,6 @@ async function readHour(server, start) {
       const { increase, rate, peak } = readings[name];
       return { increase: increase(id), rate: rate(id), peak: peak(id) };
     },
+    anchored: (name) => readings[name].anchored(),
   };
 }

@@ -16,7 +16,7 @@ export interface Protocol {
   /** The least time between two samples of a series, in ms. */
   readonly minInterval?: number;
   readonly limits?: Required<LabelLimits>;
-  /** How far back a new series is given zeros, in ms. A spool sends them `withValues`. */
+  /** How far back a lead is stated too, in ms. A spool sends that `withValues`. */
   backfill?(withValues: boolean): number;
   /** The server's rules for one registry's names and tags. */
   rules(): Rules;
