@@ -1,4 +1,4 @@
-import { after } from "../util/timeouts.ts";
+import { heldTimer, type SetTimer } from "./timer.ts";
 
 /**
  * Elapsed time in ms that never runs backwards. It follows `Date`, because that is the clock
@@ -16,9 +16,12 @@ export class Clock {
     return this.#elapsed += Math.max(0, step);
   }
 
-  /** Sets a timer. When it fires it is at least `time`, whatever the wall clock did meanwhile. */
-  at(time: number, callback: () => void): ReturnType<typeof setTimeout> {
-    return after(time - this.now(), () => {
+  /**
+   * Sets a timer, and returns a function that cancels it. When it fires it is at least `time`,
+   * whatever the wall clock did meanwhile.
+   */
+  at(time: number, callback: () => void, setTimer: SetTimer = heldTimer): () => void {
+    return setTimer(time - this.now(), () => {
       this.#elapsed = Math.max(this.now(), time);
       callback();
     });

@@ -1,7 +1,7 @@
-import { unref } from "../util/timeouts.ts";
 import { beforeExit } from "./before_exit.ts";
 import type { Clock } from "./clock.ts";
 import type { Platform, PlatformEvents } from "./platform.ts";
+import { backgroundTimer, heldTimer } from "./timer.ts";
 
 /** What a process tells the writer. */
 export interface ProcessEvents extends PlatformEvents {
@@ -20,7 +20,7 @@ export class ProcessPlatform implements Platform {
   readonly spareRequests = Infinity;
   readonly #clock: Clock;
   readonly #events: ProcessEvents;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  #cancel: (() => void) | undefined;
   #hasBeenExiting = false;
 
   readonly #onExit = (): boolean =>
@@ -32,13 +32,13 @@ export class ProcessPlatform implements Platform {
   }
 
   wakeAt(time: number | undefined, awaited: boolean): void {
-    clearTimeout(this.#timer);
+    this.#cancel?.();
+    this.#cancel = undefined;
     beforeExit(this.#onExit, time !== undefined);
     if (time === undefined) this.#hasBeenExiting = false;
     if (time === undefined || time === Infinity) return;
     try {
-      this.#timer = this.#clock.at(time, this.#events.wake);
-      if (!awaited) unref(this.#timer);
+      this.#cancel = this.#clock.at(time, this.#events.wake, awaited ? heldTimer : backgroundTimer);
     } catch {
       // This is a Worker's global scope, which has no timers. Its first request takes the work on.
     }

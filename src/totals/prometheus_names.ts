@@ -21,7 +21,9 @@ const PER_UNITS: Record<string, string> = {
 };
 
 /** A metric's name in Prometheus, to which a histogram adds `_bucket`, `_sum` and `_count`. */
-export function prometheusName(metric: Metric): string {
+export const prometheusName: (metric: Metric) => string = /* @__PURE__ */ memoize(spellName);
+
+function spellName(metric: Metric): string {
   const { type, unit } = metric;
   if (metric.origin === "sample") return metric.name;
   let words = wordsOf(metricName(metric));
@@ -87,7 +89,7 @@ export function boundLabel(bound: number): string {
 
 function unitParts(unit = ""): string[] {
   const [main, ...rest] = unit.split("/");
-  const per = spell(rest.join("/"), PER_UNITS);
+  const per = rest.length ? spell(rest.join("/"), PER_UNITS) : "";
   return [spell(main, UNITS), per && `per_${per}`].filter(Boolean);
 }
 

@@ -22,6 +22,20 @@ for (const [runtime, command] of Object.entries(runtimes)) {
     assert.match(bodies.join(), /^script n=1 \d{19}\n$/);
   });
 
+  it("a process that only waits for the network sends at its interval", async (t) => {
+    const bodies = [];
+    const { promise: written, resolve } = Promise.withResolvers();
+    const server = await serve(async (request) => {
+      if (request.method === "GET") await written;
+      else resolve(bodies.push(await request.text()));
+      return new Response(null, { status: 204 });
+    });
+    t.after(server.close);
+    const { code, stderr } = await script(server.url, "waiting");
+    assert.deepEqual([code, stderr], [0, ""]);
+    assert.match(bodies.join(), /^script n=1 \d{19}\n$/);
+  });
+
   it("it reports the loss and exits if the server is down or hangs", async (t) => {
     const hanging = await serve(() => new Promise(() => {}));
     t.after(hanging.close);

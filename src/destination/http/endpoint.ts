@@ -40,20 +40,23 @@ export function endpoint(
     const bytes = new TextEncoder().encode(`${username}:${password}`);
     headers.authorization = `Basic ${btoa(String.fromCharCode(...bytes))}`;
   }
-  const given = attempt(() => new Headers(extra));
-  checkOption(given, "headers", "valid HTTP header names and values");
-  given!.forEach((value, name) => headers[name] = value);
+  if (extra !== undefined) {
+    const given = attempt(() => new Headers(extra));
+    checkOption(given, "headers", "valid HTTP header names and values");
+    given!.forEach((value, name) => headers[name] = value);
+  }
 
   // Blanking out a very short one would garble the message and give the secret away by doing so.
-  const secrets = [password, url.password, ...url.searchParams.values()]
-    .concat(Object.values(headers).map((value) => value.replace(/^\w+ /, "")))
-    .flatMap((secret) => secret.length > 3 ? [secret, encodeURIComponent(secret)] : []);
+  const secrets = () =>
+    [password, url.password, ...url.searchParams.values()]
+      .concat(Object.values(headers).map((value) => value.replace(/^\w+ /, "")))
+      .flatMap((secret) => secret.length > 3 ? [secret, encodeURIComponent(secret)] : []);
   return {
     base: url.origin + url.pathname.replace(/\/+$/, ""),
     whole: url.origin + url.pathname,
     search: url.search,
     headers,
-    redact: (text) => secrets.reduce((rest, secret) => rest.replaceAll(secret, "***"), text),
+    redact: (text) => secrets().reduce((rest, secret) => rest.replaceAll(secret, "***"), text),
   };
 }
 

@@ -3,7 +3,13 @@ import { tagKey, tagList } from "../../instrument/tag_list.ts";
 import { type Hooks, hooksOf } from "../../metrics/hooks.ts";
 import type { Metrics } from "../../metrics/metrics.ts";
 import type { Description } from "../../point/description.ts";
-import { type Bounds, DEFAULT_BOUNDS, histogramOf, listBounds } from "../../point/histogram.ts";
+import {
+  type Bounds,
+  DEFAULT_BOUNDS,
+  histogramOf,
+  listBounds,
+  ownBounds,
+} from "../../point/histogram.ts";
 import { invalid } from "../../point/invalid_point_error.ts";
 import type { Tags } from "../../point/point_data.ts";
 import { ERROR_TYPE, SCHEME } from "./server_tags.ts";
@@ -37,7 +43,7 @@ export class Durations {
     this.hooks = hooksOf(metrics)!;
     this.#metrics = metrics;
     this.#name = `${name}_duration`;
-    this.#bounds = [...listBounds(bounds || DEFAULT_BOUNDS)];
+    this.#bounds = listBounds(ownBounds(bounds || DEFAULT_BOUNDS));
     this.#hasConvention = description.convention !== undefined;
     metrics.describe(this.#name, description);
     this.hooks.registry.keepInOverflow(this.#name, KEPT_IN_OVERFLOW);
