@@ -109,6 +109,42 @@ pushTest("close states what a refusal left, and does not reject for it twice", a
   assert.deepEqual(server.values("orders"), [[0, 3]]);
 });
 
+pushTest("a close during an export's last attempt has an attempt of its own", async (rig) => {
+  const { server, metrics, clock, errors } = rig;
+  const made = metrics({ retry: { maxRetries: 0 } });
+  server.script.push(silence);
+  made.counter("orders").add(3);
+  await clock.advance(2000);
+  await Promise.all([made.close(), clock.advance(10_000)]);
+  assert.deepEqual([server.values("orders"), errors.length], [[[0, 3]], 1]);
+});
+
+for (const [how, end] of [["stopped", (_, stop) => stop()], ["closed", (made) => made.close()]]) {
+  pushTest(`the stale marker of a ${how} gauge is sent again if it is in doubt`, async (rig) => {
+    const { server, metrics, clock, errors } = rig;
+    const made = metrics();
+    const stop = made.gauge("pool").track(() => 10);
+    await clock.advance(2000);
+    assert.equal(server.instant("pool"), 10);
+    server.script.push(reset);
+    await Promise.all([end(made, stop), clock.advance(15_000)]);
+    assert.deepEqual([server.instant("pool"), errors], [undefined, []]);
+  });
+}
+
+pushTest("stats add up when an isolate's lead states a total that is in doubt", async (rig) => {
+  const { server, open, clock } = rig;
+  const writer = open({ waitUntil() {}, retry: { maxRetries: 1 } }, { backfill: 0 });
+  server.script.push(healthy, lostReply, healthy, refused);
+  writer.counter("orders").add(3);
+  await clock.advance(1500);
+  // The isolate is frozen before its retry.
+  clock.step(MINUTE);
+  await warnings(() => clock.advance(1000));
+  assert.deepEqual([server.script, server.values("orders")], [[], [[0, 3, 3]]]);
+  assertBalanced(writer.stats);
+});
+
 pushTest("one series that the server refuses costs no other", async (rig) => {
   const { server, open, clock, errors } = rig;
   const other = open({}, { instance: "a" });

@@ -98,7 +98,8 @@ export class Cursor implements Listable {
 
   /** Notes that an update may have been stored, or certainly was not, and is to be made up for. */
   noteFailed(update: Update, mayBeStored: boolean): void {
-    if (mayBeStored) this.offered = update;
+    // Until a stale marker is known to be stored, the series may be shown.
+    if (mayBeStored && update.totals) this.offered = update;
   }
 
   /** What the server is not known to have. */

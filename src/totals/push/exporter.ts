@@ -226,7 +226,8 @@ export class Exporter implements Link, Outlet {
   #failed(error: WriteError): void {
     const { settings: { retry, onRetry }, clock, tally } = this.#host;
     const isOldToken = this.#running!.connection !== this.#connection();
-    for (const waiter of this.#end(error)) this.#waiters.add(waiter);
+    const waiters = this.#end(error);
+    for (const waiter of waiters) this.#waiters.add(waiter);
     const now = clock.now();
     const { attempts: earlier = 0, since = now } = this.#outage ?? {};
     const attempts = earlier + 1;
@@ -242,11 +243,10 @@ export class Exporter implements Link, Outlet {
       callQuietly(onRetry, this.#courier.attach(error, false), { attempt: attempts, delay });
     } else {
       const failure = error.retryable ? new RetryError(attempts, error) : error;
-      const waiters = this.#takeWaiters();
+      // A flush or a close that came during this attempt stays, for an attempt of its own.
+      for (const waiter of waiters) this.#waiters.delete(waiter);
       this.#outage = undefined;
       if (asked < retry.maxTime) this.#schedule.pause(asked);
-      // Those who came later are told too, so what they recorded fails with the rest.
-      this.#host.registry.collect();
       tally.fail(this.#courier.attach(failure, true));
       for (const waiter of waiters) waiter(failure);
     }

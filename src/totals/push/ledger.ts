@@ -218,7 +218,8 @@ export class Ledger implements Reader {
       cursor.noteStored(update);
       if (this.#refused.size) this.#refused.delete(cursor);
       this.#noteShown(cursor);
-      if (update.state === cursor.series.totals) this.#changed.delete(cursor);
+      // A lead may state the present total again, but only a value takes the points along.
+      if (update.state === cursor.series.totals && !cursor.points) this.#changed.delete(cursor);
     }
     this.timeline.noteSent(updates[0]);
   }
