@@ -30,8 +30,8 @@ export interface Codec extends Format {
   totals?: {
     /** The same text for the records of one series. */
     seriesOf(record: Uint8Array): string;
-    /** A codec for the same destination, whose series are its own and start from zero. */
-    fork(): Codec;
+    /** Makes a function that rewrites records, oldest first, as new series that start from zero. */
+    fork(): (record: Uint8Array) => Uint8Array;
     /** Starts every series again, because their totals so far will be delivered by another. */
     restart(): void;
   };

@@ -244,4 +244,47 @@ test("Prometheus", async (t) => {
       assert.deepEqual(totals, [101, 101, 180]);
     });
   }
+
+  /** Lets three hours pass, after which another service gets through first. */
+  async function outlastWindow({ clock, network, open }) {
+    await clock.advance(3 * HOUR);
+    network.fault = healthy;
+    const other = open();
+    other.gauge("up").set(1);
+    await other.flush();
+  }
+
+  const inDoubt = "a stored batch that is sent again after three hours counts once";
+  await scenario(t, undefined, inDoubt, 4 * HOUR, async (rig) => {
+    const { clock, network, errors, open, total } = rig;
+    const orders = open({ spooled: true }).counter("orders");
+    orders.add(1000);
+    await clock.advance(2000);
+    // After the process has been suspended, the batch states the old total first.
+    clock.step(2 * MINUTE);
+    const script = [lostReply];
+    network.fault = (send) => (script.shift() ?? refused)(send);
+    orders.add(3);
+    await outlastWindow(rig);
+    await clock.advance(5 * MINUTE);
+    assert.deepEqual([await total("orders"), errors], [1003, []]);
+  });
+
+  const queued = "a queue's message that comes twice after three hours counts once";
+  await scenario(t, undefined, queued, 4 * HOUR, async (rig) => {
+    const { clock, network, errors, pusher, open, total } = rig;
+    const bodies = [];
+    const spool = queueSpool({ send: (body) => Promise.resolve(bodies.push(body)) });
+    const orders = open({ spool, retry: { maxRetries: 0 }, waitUntil() {} }).counter("orders");
+    for (const [fault, amount] of [[healthy, 1000], [refused, 3]]) {
+      network.fault = fault;
+      orders.add(amount);
+      await clock.advance(2000);
+    }
+    await outlastWindow(rig);
+    const messages = [...bodies, ...bodies]
+      .map((body) => ({ body, attempts: 1, ack() {}, retry: assert.fail }));
+    await drainQueue({ messages }, pusher(), { onError: (error) => errors.push(error) });
+    assert.deepEqual([await total("orders"), errors], [1003, []]);
+  });
 });

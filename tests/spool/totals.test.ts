@@ -85,6 +85,75 @@ for (const crashes of [false, true]) {
   );
 }
 
+fileTest("a stored batch that is sent again when too old makes no total fall", async (rig) => {
+  const { server, start, clock, errors } = rig;
+  const writer = start();
+  writer.counter("orders").add(1000);
+  await clock.advance(2000);
+  // After the process has been suspended, the batch states the old total first.
+  clock.step(2 * MINUTE);
+  server.script.push(lostReply);
+  server.usual = refused;
+  writer.counter("orders").add(3);
+  await clock.advance(70 * MINUTE);
+  server.usual = healthy;
+  await clock.advance(5 * MINUTE);
+  assert.deepEqual([server.steps("orders"), errors], [[[0, 1000, 1003]], []]);
+});
+
+for (const fault of [lostReply, refused]) {
+  fileTest(
+    `a dead process's old backlog makes no total fall, after "${fault.name}"`,
+    async (rig) => {
+      const { server, start, clock, errors } = rig;
+      const writer = start();
+      writer.counter("orders").add(1000);
+      await clock.advance(2000);
+      server.usual = fault;
+      writer.counter("orders").add(3);
+      await clock.advance(2000);
+      writer.crash();
+      await Promise.all([writer.close().catch(() => {}), clock.advance(70 * MINUTE)]);
+      server.usual = healthy;
+      start();
+      const warned = await warnings(() => clock.advance(MINUTE));
+      assert.match(warned.join(), /too late for its instance id.* counts twice/);
+      const old = fault === lostReply ? [0, 1000, 1003] : [0, 1000];
+      assert.deepEqual([server.steps("orders"), errors], [[old, [0, 3]], []]);
+    },
+  );
+}
+
+for (const batchSize of [1, 5000]) {
+  fileTest(
+    `a total that came back keeps its order when too old, ${batchSize} a batch`,
+    async (rig) => {
+      const { server, start, clock, errors } = rig;
+      const orders = start(undefined, { batchSize }).counter("orders");
+      server.usual = refused;
+      orders.add(3);
+      orders.remove();
+      orders.add(2);
+      await clock.advance(70 * MINUTE);
+      server.usual = healthy;
+      await clock.advance(5 * MINUTE);
+      assert.deepEqual([server.steps("orders"), errors], [[[0, 3, 0, 2]], []]);
+    },
+  );
+}
+
+fileTest("a total that was moved up keeps its times when the reply is lost", async (rig) => {
+  const { server, start, clock, errors } = rig;
+  server.usual = refused;
+  const retry = { interval: 10 * MINUTE, base: 1, maxDelay: 10 * MINUTE };
+  start(undefined, { retry }).counter("orders").add(3);
+  await clock.advance(65 * MINUTE);
+  server.script.push(healthy, lostReply);
+  server.usual = healthy;
+  await clock.advance(20 * MINUTE);
+  assert.deepEqual([server.script, server.steps("orders"), errors], [[], [[0, 3]], []]);
+});
+
 fileTest("a backlog whose fixed id has a new owner goes under another", async (rig) => {
   const { server, start, clock, errors } = rig;
   const first = start("a");
@@ -138,3 +207,43 @@ for (const [fault, instance] of [[refused], [lostReply], [lostReply, "fixed"]]) 
     },
   );
 }
+
+/** Has a writer count 1000 and then queue `count` series of 3. Gives the messages. */
+async function queued({ server, open, clock }, count, instance) {
+  const bodies = [];
+  const spool = queueSpool({ send: (body) => Promise.resolve(bodies.push(body)) });
+  const writer = open({ spool, retry: { maxRetries: 0 }, waitUntil() {} }, { instance });
+  for (const [usual, amount] of [[healthy, 1000], [refused, 3]]) {
+    server.usual = usual;
+    for (const n of range(0, count)) writer.counter("orders").add(amount, { n });
+    await clock.advance(10_000);
+  }
+  server.usual = healthy;
+  return bodies;
+}
+
+pushTest("a message that is too old, and comes twice, delivers its totals once", async (rig) => {
+  const { server, clock, pusher, errors } = rig;
+  const [body] = await queued(rig, 1);
+  for (const wait of [180 * MINUTE, MINUTE]) {
+    await clock.advance(wait);
+    const messages = [{ body, attempts: 1, ack() {}, retry: assert.fail }];
+    await drainQueue({ messages }, pusher(), { onError: (error) => errors.push(error) });
+  }
+  assert.deepEqual([server.steps("orders"), errors], [[[0, 1000], [0, 3]], []]);
+});
+
+pushTest("a message's zero is dated at the previous export", async (rig) => {
+  const { server, pusher } = rig;
+  const [body] = await queued(rig, 1);
+  await drainQueue({ messages: [{ body, attempts: 1, ack() {}, retry: assert.fail }] }, pusher());
+  const [zero, value] = server.find("orders")[1].samples;
+  assert.deepEqual([zero.value, value.value, value.time - zero.time], [0, 3, 10_000]);
+});
+
+pushTest("a message fits in the queue with the suffix of its fixed id", async (rig) => {
+  for (let count = 500; count <= 1000; count += 100) {
+    const sizes = (await queued(rig, count, `a${count}`)).map(({ length }) => length);
+    assert.ok(sizes.length > 0 && Math.max(...sizes) <= 120_000, `${sizes}`);
+  }
+});

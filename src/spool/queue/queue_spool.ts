@@ -1,5 +1,4 @@
 import type { Batch } from "../../delivery/batch.ts";
-import { recode } from "../../delivery/recode.ts";
 import { halve } from "../../delivery/rejection.ts";
 import type { OpenSpool, Spool, SpoolContext, SpoolDriver } from "../../delivery/spool.ts";
 import { codecOf } from "../../destination/destination.ts";
@@ -90,7 +89,7 @@ class QueueProducer implements OpenSpool {
       (batch.attempts.mayBeStored && !settings.retry.unacknowledged);
     const [lost, kept] = [batches.filter(isLost), batches.filter((batch) => !isLost(batch))];
     for (const batch of kept) this.#count += batch.count;
-    for (const batch of join(kept).flatMap(divide)) this.#send(batch);
+    for (const batch of join(kept).flatMap(toMessages)) this.#send(batch);
     // The writer's totals include what has just left, which will now be counted elsewhere.
     totals?.restart();
     accounts.failBatches(error, lost);
@@ -98,10 +97,8 @@ class QueueProducer implements OpenSpool {
 
   close(): void {}
 
-  #send(given: Batch): void {
+  #send(batch: Batch): void {
     const { accounts, changed, settings } = this.#context;
-    const batch = this.#standalone(given);
-    if (!batch.count) return;
     const out = new Bytes(storedSize(batch));
     storeBatch(out, batch, fingerprint(settings.destination));
     const body = out.subarray().slice();
@@ -117,22 +114,6 @@ class QueueProducer implements OpenSpool {
         changed();
       }),
     );
-  }
-
-  /**
-   * Messages arrive in any order, and a running total's samples cannot. So each message starts
-   * series of its own, from zero. A batch that the server may have stored must stay as it is, so as
-   * not to count twice, and can: it is the last of its series.
-   */
-  #standalone(batch: Batch): Batch {
-    const { totals } = batch.codec;
-    if (!totals || batch.attempts.mayBeStored) return batch;
-    const [kept, error] = recode(batch, totals.fork());
-    if (error) {
-      this.#count -= error.count;
-      this.#context.accounts.fail(error, batch.sequence);
-    }
-    return kept;
   }
 }
 
@@ -151,11 +132,27 @@ function join(batches: Batch[]): Batch[] {
   return joined;
 }
 
-/** Cuts a batch into parts that each fit in a message, as far as it can be cut. */
-function divide(batch: Batch): Batch[] {
-  return batch.count > 1 && storedSize(batch) > MAX_MESSAGE
-    ? (bySeries(batch) ?? halve(batch)).flatMap(divide)
-    : [batch];
+/** Cuts a batch into parts that each stand alone and fit in a message, as far as it can be cut. */
+function toMessages(batch: Batch): Batch[] {
+  const fits = (part: Batch) => part.count < 2 || storedSize(part) <= MAX_MESSAGE;
+  // A new instance id can make it larger.
+  const message = fits(batch) && standalone(batch);
+  if (message && fits(message)) return [message];
+  return (bySeries(batch) ?? halve(batch)).flatMap(toMessages);
+}
+
+/**
+ * Messages arrive in any order, and a running total's samples cannot. So each message starts series
+ * of its own, from zero. A batch that the server may have stored must stay as it is, so as not to
+ * count twice, and can: it is the last of its series.
+ */
+function standalone(batch: Batch): Batch {
+  const { totals } = batch.codec;
+  if (!totals || batch.attempts.mayBeStored) return batch;
+  const move = totals.fork();
+  const moved = batch.part([]);
+  batch.places.forEach((place, i) => moved.add(move(batch.record(i)), place, ...batch.times));
+  return moved;
 }
 
 /** Halves that have no series in common, and so can arrive in either order. */

@@ -51,6 +51,11 @@ export function parseIdentity(text: string): [Resource, Metric, TagList] {
   return JSON.parse(text);
 }
 
+/** The same text for the entries of one series. A total that starts again is another series. */
+export function seriesKey({ identity, start, lead }: Entry): string {
+  return lead ? `${start}${identity}` : identity;
+}
+
 /** Appends one record. */
 export function writeRecord(out: Bytes, entries: readonly Entry[]): void {
   for (const entry of entries) {

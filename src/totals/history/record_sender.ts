@@ -1,44 +1,31 @@
 import type { Delivery } from "../../destination/destination.ts";
 import { WriteError } from "../../destination/write_error.ts";
 import { addsUp } from "../../instrument/metric.ts";
-import { addTo, countIn, gainSince, type Totals, VALUE } from "../../instrument/totals.ts";
 import { MINUTE } from "../../util/durations.ts";
 import type { Host } from "../driver.ts";
-import { IDLE_TIME } from "../push/cursor.ts";
 import { type Connection, isOutOfBounds, isOutOfOrder, type Protocol } from "../push/protocol.ts";
 import { Identity, type Sample } from "../sample.ts";
-import { type Entry, LIVE, parseIdentity, readRecords, visitEntries } from "./record.ts";
+import { type Entry, LIVE, parseIdentity, readRecords, seriesKey, visitEntries } from "./record.ts";
+import { follow, mayFall, placeTotal, placeValue, type Run, type Stored } from "./run.ts";
 
 /** Prometheus and VictoriaMetrics refuse a request that unpacks to over 32 MiB. */
 const MAX_REQUEST = 16 << 20;
 /** How many series are remembered. One that is forgotten only has its latest sample sent again. */
 const CAPACITY = 50_000;
-/** A total that is too old for the server is moved up to this age. Prometheus takes about an hour. */
+/** A total that is too old for the server is moved up to about this age. Prometheus takes an hour. */
 const SAFE_AGE = 30 * MINUTE;
+/** It is moved to a multiple of this, so that a message which comes twice gets the same times. */
+const GRID = 15 * MINUTE;
+const MAX_AGE = 55 * MINUTE;
 /** How far repairs may overdraw a platform's spare requests, for the parts that a search has left. */
 const OVERDRAFT = 10;
 const RANDOM_ID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 
-/** Where the server has a series, and for a total its latest sample there. */
-interface Stored {
-  readonly identity: Identity;
-  /** For a total that has moved to another id, what the old id has of it. */
-  readonly base?: Totals;
-  latest?: Sample;
-}
-
-/** The samples of one series in one request, oldest first. */
-interface Run {
-  readonly key: string;
-  readonly stored: Stored;
-  /** The run of the entry that last followed one of its own. Series mostly come in the same order. */
-  next?: Run;
-  readonly samples: Sample[];
-}
-
 /** One way to send a batch. */
 interface Plan {
   readonly runs: Map<string, Run>;
+  /** By identity, the last run of each live total. One that was removed and came back has several. */
+  readonly lastRuns: Map<string, Run>;
   /** The records, from 1, that it leaves out. */
   readonly left: Set<number>;
   readonly records: number;
@@ -67,6 +54,10 @@ export class RecordSender {
   readonly #shared = new Map<string, unknown>();
   /** What is added to an id that its backlog cannot have. */
   #suffix: string | undefined;
+  /** Where the present batch has been moved up to. At a later time, a retry would count again. */
+  #floor = 0;
+  /** By identity, each live total's latest sample, once any has been moved up. */
+  readonly #movedUp = new Map<string, Sample>();
   #host: Host | undefined;
 
   constructor(protocol: Protocol, connection: () => Connection, warn: (message: string) => void) {
@@ -90,7 +81,7 @@ export class RecordSender {
   }
 
   async #deliver(delivery: Delivery, repairs: Repairs): Promise<number | void> {
-    const plan = this.#plan(delivery.body, repairs);
+    const plan = this.#plan(delivery, repairs);
     const rejected = [...plan.left];
     if (rejected.length && !repairs.floor) {
       const message = "A series takes one value for each millisecond, oldest first";
@@ -108,9 +99,10 @@ export class RecordSender {
       throw error;
     }
     this.#noteStored(plan);
-    if (repairs.moves && this.#suffix) {
+    if ((repairs.moves || repairs.floor) && this.#suffix) {
+      const id = repairs.moves ? "fixed instance id" : "instance id";
       this.#warn(
-        `A spool's backlog came too late for its fixed instance id, and has the suffix "${this.#suffix}". ` +
+        `A spool's backlog came too late for its ${id}, and has the suffix "${this.#suffix}". ` +
           "If its first batch had been stored without a reply, that batch counts twice",
       );
     }
@@ -162,11 +154,10 @@ export class RecordSender {
 
   #repairsFor(error: unknown, { body, mayBeStored }: Delivery): Repairs {
     const totals = readRecords(body).flat().filter(({ lead }) => lead);
-    const floor = Date.now() - SAFE_AGE;
-    if (
-      isOutOfBounds(error) && totals.some(({ kind, lead }) => kind === LIVE && lead![0] < floor)
-    ) {
-      return { floor };
+    const safe = Date.now() - SAFE_AGE;
+    if (isOutOfBounds(error) && totals.some(({ kind, lead }) => kind === LIVE && lead![0] < safe)) {
+      if (this.#floor < Date.now() - MAX_AGE) this.#floor = safe - safe % GRID;
+      return { floor: this.#floor };
     }
     // A spool's backlog comes too late for its series if their fixed id has a new owner by now.
     const hasFixedId = ({ identity }: Entry) => {
@@ -178,28 +169,33 @@ export class RecordSender {
       : {};
   }
 
-  #plan(body: Uint8Array, { floor = 0, moves }: Repairs): Plan {
+  #plan({ body, mayBeStored }: Delivery, { floor = 0, moves }: Repairs): Plan {
     const runs = new Map<string, Run>();
+    const lastRuns = new Map<string, Run>();
     const left = new Set<number>();
     let isLive = true;
     let previous: Run | undefined;
     const records = visitEntries(body, (entry, record) => {
-      // A total that starts again is another series, which happens to have the same labels.
-      const key = entry.lead ? `${entry.start}${entry.identity}` : entry.identity;
+      const key = seriesKey(entry);
       let run = previous?.next?.key === key ? previous.next : runs.get(key);
       if (!run) {
-        runs.set(
-          key,
-          run = { key, stored: this.#find(key, entry, moves), samples: [], next: undefined },
-        );
+        // The server may have any later total of a backlog's series, and would read a reset.
+        const isRisky = mayBeStored && mayFall(entry, floor) && !this.#stored.has(key);
+        const stored = this.#find(key, entry, moves || isRisky);
+        runs.set(key, run = { key, stored, floor, samples: [], next: undefined });
+        if (entry.lead && entry.kind === LIVE) {
+          const { identity } = entry;
+          follow(run, entry, lastRuns.get(identity)?.samples.at(-1) ?? this.#movedUp.get(identity));
+          lastRuns.set(identity, run);
+        }
       }
       if (previous) previous.next = run;
       previous = run;
-      const isPlaced = entry.lead ? placeTotal(run, entry, floor) : placeValue(run, entry, floor);
+      const isPlaced = entry.lead ? placeTotal(run, entry, mayBeStored) : placeValue(run, entry);
       if (!isPlaced) left.add(record + 1);
       isLive &&= entry.kind === LIVE;
     });
-    return { runs, left, records, isLive };
+    return { runs, lastRuns, left, records, isLive };
   }
 
   #find(key: string, entry: Entry, moves?: boolean): Stored {
@@ -220,22 +216,24 @@ export class RecordSender {
     return this.#shared.get(text) as T;
   }
 
-  #noteStored({ runs }: Plan): void {
+  #noteStored({ runs, lastRuns }: Plan): void {
+    for (const [identity, { samples }] of this.#floor || this.#movedUp.size ? lastRuns : []) {
+      if (samples.length) this.#movedUp.set(detached(identity), samples.at(-1)!);
+    }
+    this.#floor = 0;
     for (const [key, { stored, samples }] of runs) {
       const isTotal = this.#isTotal(stored.identity);
       if (isTotal) stored.latest = samples.at(-1) ?? stored.latest;
       // A gauge that had to move goes back to its own id for the next batch, which may be ours.
       if (this.#suffix && !stored.base && !isTotal) this.#stored.delete(key);
-      else if (this.#stored.get(key) !== stored) {
-        // The key is a slice of its batch, and would keep all of that in memory.
-        this.#stored.set(JSON.parse(JSON.stringify(key)), stored);
-      }
+      else if (this.#stored.get(key) !== stored) this.#stored.set(detached(key), stored);
     }
   }
 
   #forget(): void {
     for (const [key, { base }] of this.#stored) if (!base) this.#stored.delete(key);
     this.#shared.clear();
+    this.#movedUp.clear();
   }
 
   #isTotal({ metric }: Identity): boolean {
@@ -243,70 +241,9 @@ export class RecordSender {
   }
 }
 
-/** Adds a running total to its run, no earlier than `floor` if it is live. Says if it could. */
-function placeTotal(
-  { stored: { identity, base, latest }, samples }: Run,
-  entry: Entry,
-  floor: number,
-): boolean {
-  if (entry.kind !== LIVE && entry.time < floor) return false;
-  const previous = () => samples.at(-1) ?? latest;
-  const add = (wanted: number, totals: Totals | undefined, exemplars?: Sample["exemplars"]) => {
-    const time = Math.max(wanted, floor, (previous()?.time ?? 0) + 1);
-    samples.push({ identity, time, start: Math.min(entry.start, time), totals, exemplars });
-  };
-  const [since, before] = entry.lead!;
-  const totals = entry.totals && gainSince(base, entry.totals);
-  const last = previous();
-  // A later total has arrived, which includes this one. After it, this would be a fall.
-  if (totals && last?.totals && amountOf(totals) < amountOf(last.totals)) return true;
-  const lead = gainSince(base, before);
-  for (const time of entry.backfill ?? []) {
-    if (time > Math.max(floor, last?.time ?? 0)) add(time, lead);
-  }
-  if (since && (!last || since > last.time + IDLE_TIME)) add(since, lead);
-  // Values of one millisecond make one sample.
-  else if (totals && samples.length && entry.time <= last!.time) {
-    samples[samples.length - 1] = { ...last!, totals };
-    return true;
-  }
-  add(entry.time, totals, entry.exemplars);
-  return true;
-}
-
-/** Adds a gauge's value or a delta to its run. Says if it could. */
-function placeValue({ stored: { identity }, samples }: Run, entry: Entry, floor: number): boolean {
-  const { time, start, totals, exemplars } = entry;
-  const last = samples.at(-1);
-  if (identity.metric.origin === "sample" && time >= floor && time <= last?.time!) {
-    return insert(samples, { identity, time, start, totals });
-  }
-  if (addsUp(identity.metric) && time === last?.time) {
-    samples[samples.length - 1] = { ...last, totals: addTo([...last.totals!], totals!) };
-    return true;
-  }
-  if (time < floor || (!addsUp(identity.metric) && time <= last?.time!)) return false;
-  samples.push({ identity, time, start, totals, exemplars });
-  return true;
-}
-
-/** An export need not be in order, and may say a sample twice. Says if its time has no other value. */
-function insert(samples: Sample[], sample: Sample): boolean {
-  let at = 0;
-  for (let end = samples.length; at < end;) {
-    const middle = (at + end) >> 1;
-    if (samples[middle].time < sample.time) at = middle + 1;
-    else end = middle;
-  }
-  if (samples[at]?.time === sample.time) {
-    return Object.is(samples[at].totals?.[VALUE], sample.totals?.[VALUE]);
-  }
-  samples.splice(at, 0, sample);
-  return true;
-}
-
-function amountOf(totals: Totals): number {
-  return totals.length > 1 ? countIn(totals) : totals[VALUE];
+/** A copy of a slice of a batch's text, which would keep all of that in memory. */
+function detached(text: string): string {
+  return JSON.parse(JSON.stringify(text));
 }
 
 /** One sample can cost a whole request, so the writer is asked to send the others without it. */

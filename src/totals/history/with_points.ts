@@ -13,6 +13,7 @@ import type { Ledger } from "../push/ledger.ts";
 import type { Connection, Protocol } from "../push/protocol.ts";
 import { PROTOBUF, pushDestination } from "../push/push_destination.ts";
 import { type ScrapedTotals, TEXT } from "../scrape/scrape_target.ts";
+import { fork } from "./fork.ts";
 import { History } from "./history.ts";
 import { type ImportCheck, ImportCodec } from "./import_codec.ts";
 import { importedIdentity } from "./imported_identity.ts";
@@ -98,7 +99,7 @@ class PushDriver implements WriterDriver {
     this.#connection = protocol.open(writer.warn);
     this.#instance = new Instance(protocol);
     this.#history = new History(protocol, this.#instance, writer.warn);
-    this.format = this.#codec(() => this.#home ??= this.#alone(protocol.rules()), this.#history);
+    this.format = this.#codec();
     const sender = this.#sender = new RecordSender(protocol, () => this.#connection, writer.warn);
     this.send = (delivery) => sender.send(delivery);
   }
@@ -144,8 +145,9 @@ class PushDriver implements WriterDriver {
     return driver.destination();
   }
 
-  #codec(home: () => Home, history: History): Codec {
+  #codec(): Codec {
     const protocol = this.#protocol;
+    const home = () => this.#home ??= this.#alone(protocol.rules());
     const unnamed = { ...protocol, idKey: undefined };
     const identify: typeof identityText = (_, metric, tags) =>
       importedIdentity(protocol, metric, tags);
@@ -153,19 +155,14 @@ class PushDriver implements WriterDriver {
     let own: Home | undefined;
     const importHome = () => own ??= this.#alone(new PrometheusRules(undefined, protocol.limits));
     const parts = {
-      written: new PointCodec(PROTOBUF, home, history),
+      written: new PointCodec(PROTOBUF, home, this.#history),
       rows: new PointCodec(PROTOBUF, importHome, imported),
       protocol,
       check: this.#check,
     };
     return new ImportCodec(parts, {
       seriesOf: (record) => readRecords(record)[0][0]?.identity ?? "",
-      fork: () => {
-        const { registry, describe } = home();
-        const own = new History(this.#protocol, new Instance(this.#protocol), this.#writer.warn);
-        own.leaveIds();
-        return this.#codec(() => ({ registry, describe }), own);
-      },
+      fork: () => fork(protocol),
       restart: () => {
         this.#history.leaveIds();
         imported.leaveIds();
