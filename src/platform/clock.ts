@@ -1,4 +1,4 @@
-import { heldTimer, type SetTimer } from "./timer.ts";
+import { setTimer } from "./timer.ts";
 
 /**
  * Elapsed time in ms that never runs backwards. It follows `Date`, because that is the clock
@@ -20,10 +20,10 @@ export class Clock {
    * Sets a timer, and returns a function that cancels it. When it fires it is at least `time`,
    * whatever the wall clock did meanwhile.
    */
-  at(time: number, callback: () => void, setTimer: SetTimer = heldTimer): () => void {
+  at(time: number, callback: () => void, held = true): () => void {
     return setTimer(time - this.now(), () => {
       this.#elapsed = Math.max(this.now(), time);
       callback();
-    });
+    }, held);
   }
 }

@@ -1,7 +1,6 @@
 import { beforeExit } from "./before_exit.ts";
 import type { Clock } from "./clock.ts";
 import type { Platform, PlatformEvents } from "./platform.ts";
-import { backgroundTimer, heldTimer } from "./timer.ts";
 
 /** What a process tells the writer. */
 export interface ProcessEvents extends PlatformEvents {
@@ -33,12 +32,11 @@ export class ProcessPlatform implements Platform {
 
   wakeAt(time: number | undefined, awaited: boolean): void {
     this.#cancel?.();
-    this.#cancel = undefined;
     beforeExit(this.#onExit, time !== undefined);
     if (time === undefined) this.#hasBeenExiting = false;
     if (time === undefined || time === Infinity) return;
     try {
-      this.#cancel = this.#clock.at(time, this.#events.wake, awaited ? heldTimer : backgroundTimer);
+      this.#cancel = this.#clock.at(time, this.#events.wake, awaited);
     } catch {
       // This is a Worker's global scope, which has no timers. Its first request takes the work on.
     }

@@ -76,7 +76,7 @@ export class RecordSender {
     try {
       return await this.#deliver(delivery, {});
     } catch (error) {
-      throw explain(error, readRecords(delivery.body).flat().every(({ kind }) => kind === LIVE));
+      throw explain(error, delivery);
     }
   }
 
@@ -247,10 +247,11 @@ function detached(text: string): string {
 }
 
 /** One sample can cost a whole request, so the writer is asked to send the others without it. */
-function explain(error: unknown, isLive: boolean): unknown {
+function explain(error: unknown, delivery: Delivery): unknown {
   const outOfOrder = isOutOfOrder(error);
   // A server that has counted what it rejects has stored the rest.
   if ((!outOfOrder && !isOutOfBounds(error)) || (error as WriteError).rejected) return error;
+  const isLive = readRecords(delivery.body).flat().every(({ kind }) => kind === LIVE);
   const hint = !isLive
     ? "The server takes only recent samples, oldest first, unless it has an out-of-order window."
     : outOfOrder
