@@ -29,6 +29,7 @@ export class Series {
   #collectedAt = Infinity;
   /** The latest value that a callback gave. */
   #reading: number | undefined;
+  #hasPast = false;
   #exemplars: (Exemplar | undefined)[] | undefined;
 
   constructor(metric: Metric, tags: TagList, isOverflow: boolean, buckets?: Buckets) {
@@ -63,6 +64,11 @@ export class Series {
   /** Whether a callback gives its values. */
   get isTracked(): boolean {
     return this.#reading !== undefined;
+  }
+
+  /** Whether its total includes a callback's first reading, which may have been years in the making. */
+  get hasPast(): boolean {
+    return this.#hasPast;
   }
 
   /** Whether it describes a live thing, and so ends with its owner. */
@@ -107,6 +113,7 @@ export class Series {
   /** Takes what a callback read. A total that has fallen has started again. */
   follow(reading: number): void {
     const last = this.#reading ?? 0;
+    this.#hasPast ||= !this.isTracked;
     this.#reading = reading;
     if (addsUp(this.metric)) this.add(reading < last ? reading : reading - last);
     else this.set(reading);
@@ -114,7 +121,9 @@ export class Series {
 
   /** Takes over from the series that had its name and tags for another destination. */
   continueFrom(earlier: Series, undelivered: Totals): void {
+    const amount = undelivered[VALUE];
     this.#reading = earlier.#reading;
+    this.#hasPast = earlier.#hasPast && amount > 0 && amount >= earlier.current[VALUE];
     this.merge(undelivered);
   }
 

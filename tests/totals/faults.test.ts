@@ -95,6 +95,33 @@ for (const wait of [0, 5000]) {
   });
 }
 
+for (const change of ["tags", "destination"]) {
+  pushTest(`a tracked total starts from a zero after a change of ${change}`, async (rig) => {
+    const { server, open, clock, pusher } = rig;
+    const writer = open();
+    const source = { total: 1000 };
+    writer.counter("hits").track(() => source.total);
+    await clock.advance(1500);
+    const changes = { tags: { zone: "b" }, destination: pusher({ url: "http://other.test" }) };
+    writer.configure({ [change]: changes[change] });
+    source.total += 7;
+    await clock.advance(1500);
+    assert.deepEqual(server.steps("hits"), [[1000], [0, 7]]);
+  });
+}
+
+pushTest("a first reading that goes to a new destination has no zero", async (rig) => {
+  const { server, open, clock, pusher } = rig;
+  const writer = open();
+  server.usual = refused;
+  writer.counter("hits").track(() => 1000);
+  await clock.advance(1500);
+  server.usual = healthy;
+  writer.configure({ destination: pusher({ url: "http://other.test" }) });
+  await clock.advance(1500);
+  assert.deepEqual(server.steps("hits"), [[1000]]);
+});
+
 pushTest("close states what a refusal left, and does not reject for it twice", async (rig) => {
   const { server, open } = rig;
   const [mended, broken] = [open(), open()];

@@ -17,8 +17,8 @@ const TOO_LONG = 70 * MINUTE;
 
 const OWNERS = ["a Metrics", "a Writer", "an isolate", "a file spool", "a queue"];
 const KINDS = [
-  ..."count count count observe remove track set pool".split(" "),
-  ..."flush token fault fault outage heal fast slow restart crash".split(" "),
+  ..."count count count observe remove track set level pool".split(" "),
+  ..."flush token tags fault fault outage heal fast slow restart crash".split(" "),
 ];
 
 const step = fc.record({
@@ -123,12 +123,17 @@ function service(owner, { server, clock, pusher }, { instance, batchSize, ...opt
       counted.cpu += n;
     },
     set: ({ n }) => running.metrics.gauge("depth").set(running.depth = n),
+    level({ n }) {
+      running.level = (running.level ?? 0) + n;
+      running.metrics.upDownCounter("level").add(n);
+    },
     pool() {
       const { stopPool, metrics } = running;
       running.stopPool = stopPool ? void stopPool() : metrics.gauge("pool").track(() => 10);
     },
     flush: () => void running.metrics.flush().catch(() => {}),
     token: ({ n }) => running.metrics.configure?.({ destination: running.destination(`t${n}`) }),
+    tags: ({ n }) => running.metrics.configure?.({ tags: { zone: n } }),
     fault: ({ fault, n }) => server.script.push(...Array(n).fill(healthy), FAULTS[fault]),
     outage: ({ fault }) => server.usual = FAULTS[fault],
     heal: () => Object.assign(server, { script: [], usual: healthy }),
@@ -182,6 +187,7 @@ for (const owner of OWNERS) {
         const keepsBeat = owner !== "an isolate" && owner !== "a queue";
         if (keepsBeat && !has(steps, "fast", "slow", "crash")) {
           assert.equal(server.instant("pool"), running().stopPool && 10);
+          assert.equal(server.instant("level"), running().level);
           if (!has(steps, "restart")) assert.equal(server.instant("depth"), running().depth);
         }
         await finish();

@@ -149,8 +149,8 @@ class CumulativeCursor extends Cursor {
       const isIdle = backfill || time - offered!.time > IDLE_TIME;
       return restates && isIdle && totals ? this.update(time, totals, state) : undefined;
     }
-    // A total that something else keeps may be years old, and a zero would make a burst of it.
-    if (series.isTracked && !this.#base) return undefined;
+    // A zero would make a burst of all that was counted before.
+    if (series.hasPast && !this.#base) return undefined;
     this.start = time;
     return this.update(time, zeroOf(series.metric), this.#base);
   }
