@@ -89,16 +89,22 @@ test("Prometheus", async (t) => {
       otlp: { promote_resource_attributes: ["service.version"] },
       storage: { tsdb: { out_of_order_time_window: window } },
     });
-    const name = `a promoted attribute keeps its zero, with an out-of-order window of ${window}`;
-    await scenario(t, promoting, name, 7 * MINUTE, async ({ clock, errors, open, read, total }) => {
-      const writer = open();
-      writer.counter("orders").add(1);
-      await clock.advance(6 * MINUTE);
-      writer.counter("errors").add(30);
-      await clock.advance(2000);
-      assert.deepEqual([await total("errors"), errors], [30, []]);
-      if (window !== "0s") assert.equal(await read("min(count_over_time(errors_total{}[1h]))"), 22);
-    });
+    for (const spooled of [undefined, true]) {
+      const name =
+        `a promoted attribute keeps its zero, with a window of ${window}, spool ${spooled}`;
+      await scenario(t, promoting, name, 7 * MINUTE, async (rig) => {
+        const { clock, errors, open, read, total } = rig;
+        const writer = open({ spooled });
+        writer.counter("orders").add(1);
+        await clock.advance(6 * MINUTE);
+        writer.counter("errors").add(30);
+        await clock.advance(2000);
+        assert.deepEqual([await total("errors"), errors], [30, []]);
+        if (window !== "0s") {
+          assert.equal(await read("min(count_over_time(errors_total{}[1h]))"), 22);
+        }
+      });
+    }
   }
 
   for (const instance of [undefined, "fixed"]) {

@@ -247,3 +247,30 @@ pushTest("a message fits in the queue with the suffix of its fixed id", async (r
     assert.ok(sizes.length > 0 && Math.max(...sizes) <= 120_000, `${sizes}`);
   }
 });
+
+for (const minutes of [1, 180]) {
+  pushTest(
+    `a message in which a total came back counts once, ${minutes} minutes on`,
+    async (rig) => {
+      const { server, open, clock, pusher, errors } = rig;
+      const bodies = [];
+      const spool = queueSpool({ send: (body) => Promise.resolve(bodies.push(body)) });
+      const writer = open({ spool });
+      server.usual = refused;
+      const orders = writer.counter("orders");
+      orders.add(3);
+      await clock.advance(2000);
+      orders.add(3);
+      orders.remove();
+      await clock.advance(MINUTE);
+      orders.add(3);
+      await Promise.all([writer.close(), clock.advance(minutes * MINUTE)]);
+      server.usual = healthy;
+      const messages = [...bodies, ...bodies]
+        .map((body) => ({ body, attempts: 1, ack() {}, retry: assert.fail }));
+      await drainQueue({ messages }, pusher(), { onError: (error) => errors.push(error) });
+      const steps = minutes === 1 ? [0, 3, 6, 0, 3] : [0, 6, 0, 3];
+      assert.deepEqual([bodies.length, server.steps("orders"), errors], [1, [steps], []]);
+    },
+  );
+}

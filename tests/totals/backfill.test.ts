@@ -123,8 +123,8 @@ pushTest("a server that is busy is given the earlier zeros later", async (rig) =
   assert.deepEqual([zerosOf(server, "errors").length, server.total("errors"), errors], [21, 3, []]);
 });
 
-pushTest("a spool sends the zeros too, unless the values would lose attributes", async (rig) => {
-  const { server, clock, errors, protocol, open } = rig;
+pushTest("a spool sends the zeros too, whatever attributes the resource has", async (rig) => {
+  const { server, clock, errors, open } = rig;
   async function countZeros(name, own) {
     const disk = memoryDisk().mount();
     const spool = spoolOn(() => disk, "the spool", 2 ** 30);
@@ -137,7 +137,7 @@ pushTest("a spool sends the zeros too, unless the values would lose attributes",
     return zerosOf(server, name).length;
   }
   assert.equal(await countZeros("plain", { resource: {} }), 21);
-  assert.equal(await countZeros("versioned"), protocol === "otlp" ? 1 : 21);
+  assert.equal(await countZeros("versioned"), 21);
   assert.deepEqual(errors, []);
 });
 

@@ -156,6 +156,9 @@ function service(owner, { server, clock, pusher }, { instance, batchSize, ...opt
   /** Closes the last process, and delivers each queued message twice, newest first. */
   async function finish() {
     await settled(running.metrics.close());
+    // Only within one quarter of an hour does a message that is too old get the same times again.
+    const left = 15 * MINUTE - Date.now() % (15 * MINUTE);
+    if (left < 2 * MINUTE) await clock.advance(left);
     for (const body of [...messages, ...messages].reverse()) {
       const message = { body, attempts: 1, ack: () => message.isDone = true, retry() {} };
       await settled(drainQueue({ messages: [message] }, pusher({ instance }), { onError() {} }));

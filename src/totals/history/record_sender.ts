@@ -3,7 +3,14 @@ import { WriteError } from "../../destination/write_error.ts";
 import { addsUp } from "../../instrument/metric.ts";
 import { MINUTE } from "../../util/durations.ts";
 import type { Host } from "../driver.ts";
-import { type Connection, isOutOfBounds, isOutOfOrder, type Protocol } from "../push/protocol.ts";
+import {
+  type Connection,
+  endsBackfill,
+  isOutOfBounds,
+  isOutOfOrder,
+  type Protocol,
+  type RequestKind,
+} from "../push/protocol.ts";
 import { Identity, type Sample } from "../sample.ts";
 import { type Entry, LIVE, parseIdentity, readRecords, seriesKey, visitEntries } from "./record.ts";
 import { follow, mayFall, placeTotal, placeValue, type Run, type Stored } from "./run.ts";
@@ -119,13 +126,21 @@ export class RecordSender {
     if (size > MAX_REQUEST && records > 1) {
       throw new WriteError("The request is too large", { status: 413 });
     }
-    const kind = isLive ? "live" : "history";
     // A repeat that nobody knew of would pass for samples that are out of order.
-    const post = (samples: Sample[]) =>
+    const post = (samples: Sample[], kind: RequestKind = isLive ? "live" : "history") =>
       this.#connection().prepare(samples, kind)(
         { signal: delivery.signal, once: true },
         () => this.#takeRequest(),
       );
+    // Values must not go without the resource's attributes, of which the server may make labels.
+    const backfill = this.#protocol.hasTargetInfo
+      ? all.flatMap(({ samples, backfill }) => samples.splice(0, backfill))
+      : [];
+    if (backfill.length && this.#takeRequest()) {
+      await post(backfill, "backfill").catch((error) => {
+        if (!endsBackfill(error)) throw error;
+      });
+    }
     try {
       const inRuns: Sample[] = [];
       for (const { samples } of all) for (const sample of samples) inRuns.push(sample);
@@ -138,7 +153,7 @@ export class RecordSender {
       if (!isOutOfOrder(error) || !several.length || !losesNothing || !this.#takeRequest()) {
         throw error;
       }
-      return await post(all.map(({ samples }) => samples[samples.length - 1]));
+      return await post(all.flatMap((run) => run.hasSuccessor ? [] : run.samples.at(-1)!));
     }
   }
 
@@ -182,10 +197,12 @@ export class RecordSender {
         // The server may have any later total of a backlog's series, and would read a reset.
         const isRisky = mayBeStored && mayFall(entry, floor) && !this.#stored.has(key);
         const stored = this.#find(key, entry, moves || isRisky);
-        runs.set(key, run = { key, stored, floor, samples: [], next: undefined });
+        runs.set(key, run = { key, stored, floor, samples: [], backfill: 0, next: undefined });
         if (entry.lead && entry.kind === LIVE) {
           const { identity } = entry;
-          follow(run, entry, lastRuns.get(identity)?.samples.at(-1) ?? this.#movedUp.get(identity));
+          const earlier = lastRuns.get(identity);
+          if (earlier) earlier.hasSuccessor = run.isSuccessor = true;
+          follow(run, entry, earlier?.samples.at(-1) ?? this.#movedUp.get(identity));
           lastRuns.set(identity, run);
         }
       }

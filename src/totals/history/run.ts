@@ -22,6 +22,11 @@ export interface Run {
   /** The earliest time that the server takes for it. */
   floor: number;
   readonly samples: Sample[];
+  /** How many of the first of them are a backfill, which may go ahead in a request of its own. */
+  backfill: number;
+  /** Whether its series ends, and starts again in a later run of the same request. */
+  hasSuccessor?: boolean;
+  isSuccessor?: boolean;
 }
 
 /** Keeps a total that has started again behind the `last` sample of its earlier self. */
@@ -36,10 +41,11 @@ export function mayFall({ kind, time, lead }: Entry, floor: number): boolean {
 
 /** Adds a running total to its run, no earlier than its floor if it is live. Says if it could. */
 export function placeTotal(
-  { stored: { identity, base, latest }, floor, samples }: Run,
+  run: Run,
   entry: Entry,
   mayBeStored?: boolean,
 ): boolean {
+  const { stored: { identity, base, latest }, floor, samples } = run;
   if (entry.kind !== LIVE && entry.time < floor) return false;
   const previous = () => samples.at(-1) ?? latest;
   const add = (wanted: number, totals: Totals | undefined, exemplars?: Sample["exemplars"]) => {
@@ -55,6 +61,7 @@ export function placeTotal(
   for (const time of entry.backfill ?? []) {
     if (time > Math.max(floor, last?.time ?? 0)) add(time, lead);
   }
+  if (last === latest && !run.isSuccessor) run.backfill = samples.length;
   const restates = since > last?.time! + IDLE_TIME && !(mayBeStored && entry.time < floor);
   if (since && (!last || restates)) add(since, lead);
   // Values of one millisecond make one sample.

@@ -120,10 +120,9 @@ class PushDriver implements WriterDriver {
     const { registry } = host;
     this.#sender.chargeTo(host);
     if (pipeline) {
-      const { minInterval, backfill } = this.#protocol;
-      if (minInterval) host.warn('"minInterval" has no effect with a spool');
+      if (this.#protocol.minInterval) host.warn('"minInterval" has no effect with a spool');
       const collector = new LedgerCollector(
-        { ...this.#protocol, minInterval: 0, backfill: () => backfill?.(true) ?? 0 },
+        { ...this.#protocol, minInterval: 0 },
         this.#instance,
         host,
         pipeline,

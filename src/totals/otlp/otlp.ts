@@ -129,9 +129,8 @@ export function otlpProtocol(options: OtlpOptions): Protocol {
     resource,
     idKey: hasId ? INSTANCE_ID : undefined,
     minInterval,
-    // Values must not go without the resource's attributes, of which the server may make labels.
-    backfill: (withValues) =>
-      backfill.ms ?? (isPrometheus && !(withValues && hasTargetInfo) ? PROMETHEUS_SPAN : 0),
+    hasTargetInfo,
+    backfill: () => backfill.ms ?? (isPrometheus ? PROMETHEUS_SPAN : 0),
     limits,
     rules: () => new PrometheusRules(hasId ? OWN_LABELS : undefined, limits),
     sizeOf(identity) {

@@ -9,14 +9,18 @@ import type { Host } from "../driver.ts";
 import type { Cursor, Update } from "./cursor.ts";
 import type { Ledger } from "./ledger.ts";
 import { type Parcel, samplesOf } from "./parcel.ts";
-import { type Connection, isOutOfBounds, isOutOfOrder, type Request } from "./protocol.ts";
+import {
+  type Connection,
+  endsBackfill,
+  isOutOfBounds,
+  isOutOfOrder,
+  type Request,
+} from "./protocol.ts";
 
 /** The most extra requests in a minute to find refused series. */
 const MAX_SEARCH = 32;
 /** Encoding and compressing a larger request would hold up the event loop. */
 const MAX_REQUEST = 1 << 20;
-/** The statuses that ask for a pause, whatever the request holds. */
-const BUSY = [429, 503];
 
 /** A parcel, and its request once that has been made. */
 interface Part extends Parcel {
@@ -155,8 +159,7 @@ export class Courier {
 
   #settle(result: number | void | WriteError): WriteError | undefined {
     if (!(result instanceof WriteError)) return this.#stored(result ?? 0);
-    // Whatever a server has against a backfill must not keep the values from it.
-    if (this.#parts[0].kind === "backfill" && result.status && !BUSY.includes(result.status)) {
+    if (this.#parts[0].kind === "backfill" && endsBackfill(result)) {
       this.#parts = [];
       return void this.#ledger.skipBackfill();
     }

@@ -180,7 +180,7 @@ export class Ledger implements Reader {
     const { leadTime, isLate } = timeline.begin(now);
     // After an outage, an old total would make a burst of all that the series has gained since.
     const restates = this.#host.platform.isRequestBound || (isLate && !this.#isFailing);
-    const beats = backfill.plan(leadTime, this.#protocol.backfill?.(false) ?? 0, timeline.period);
+    const beats = backfill.plan(leadTime, this.#protocol.backfill?.() ?? 0, timeline.period);
     if (beats) {
       yield* this.#capped(
         parcels("backfill", cursors, (cursor) => cursor.backfill(leadTime, restates, beats)),

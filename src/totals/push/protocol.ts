@@ -16,8 +16,10 @@ export interface Protocol {
   /** The least time between two samples of a series, in ms. */
   readonly minInterval?: number;
   readonly limits?: Required<LabelLimits>;
-  /** How far back a lead is stated too, in ms. A spool sends that `withValues`. */
-  backfill?(withValues: boolean): number;
+  /** Whether a request that is dated before an earlier one loses its resource's other attributes. */
+  readonly hasTargetInfo?: boolean;
+  /** How far back a lead is stated too, in ms. */
+  backfill?(): number;
   /** The server's rules for one registry's names and tags. */
   rules(): Rules;
   /** About how many bytes a sample of a series takes. */
@@ -44,6 +46,14 @@ export type Request = (
   attempt: Pick<Delivery, "signal" | "once">,
   mayRepeat?: () => boolean,
 ) => Promise<number | void>;
+
+/** The statuses that ask for a pause, whatever the request holds. */
+const BUSY = [429, 503];
+
+/** Whether the server may have something against a backfill, which must not keep the values from it. */
+export function endsBackfill({ status }: WriteError): boolean {
+  return !!status && !BUSY.includes(status);
+}
 
 /** How Prometheus, Mimir, Cortex and Thanos refuse a sample that is not after the one before. */
 export function isOutOfOrder(error: unknown): boolean {

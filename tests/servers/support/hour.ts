@@ -1,6 +1,8 @@
 // Plays one hour of traffic through every way of sending it, on a fake clock that ends at the present.
 import { measure, Metrics, Writer } from "../../../mod.ts";
 import { DEFAULT_BOUNDS } from "../../../src/point/histogram.ts";
+import { spoolOn } from "../../../src/spool/file/file_spool.ts";
+import { memoryDisk } from "../../spool/memory_disk.ts";
 import { withClock } from "../../support/clock.ts";
 import { range } from "../../support/rig.ts";
 import { instantFetch, pushers, sdkProvider } from "./past.ts";
@@ -89,12 +91,16 @@ const peer = (interval) => ({
 const byBoth = (Class, where, options) =>
   Object.keys(pushers).map((via) => ours(Class, via, where, options));
 
+/** Each writer opens a disk of its own. */
+const SPOOLED = { spool: spoolOn(() => memoryDisk().mount(), "the spool", 2 ** 30) };
+
 /** Every way of sending. A sender's job `busy` is stored as `job="<id>-busy"`. */
 export const SENDERS = [
   ...byBoth(Metrics, "15 s"),
   ...byBoth(Writer, "1 s"),
   ...byBoth(Metrics, "60 s", { flushInterval: MINUTE }),
   ...byBoth(Writer, "60 s", { flushInterval: MINUTE }),
+  ...byBoth(Writer, "a spool, 1 s", SPOOLED),
   ...byBoth(Metrics, "isolate", { waitUntil() {} }),
   peer(15_000),
   peer(MINUTE),
