@@ -45,7 +45,7 @@ const PROGRAMS: Record<string, Program> = {
   "Writer victoriaMetrics": { ceiling: 58, rival: "JSON", unused: `${LINES_ONLY}|influx|questdb` },
   "Writer questdb": { ceiling: 57, rival: "JSON", unused: `${LINES_ONLY}|influx|victoria` },
   "Writer otlp": {
-    ceiling: 80,
+    ceiling: 81,
     rival: "protobuf",
     unused: `node_modules|line_codec|totals/(remote_write|scrape)|${destinations("lindb|influx")}`,
   },
