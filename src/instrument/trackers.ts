@@ -30,6 +30,7 @@ export class Trackers {
   readonly #readings = new Map<Tracker, Reading>();
   #isPolling = false;
   #hasJustPolled = false;
+  #polledAt = 0;
 
   get size(): number {
     return this.#trackers.size;
@@ -38,6 +39,11 @@ export class Trackers {
   /** Whether an async callback is yet to answer. */
   get isReading(): boolean {
     return this.#readings.size > 0;
+  }
+
+  /** How long it is since they were all read, in ms. */
+  get unreadFor(): number {
+    return Math.abs(Date.now() - this.#polledAt);
   }
 
   add(tracker: Tracker): void {
@@ -61,6 +67,7 @@ export class Trackers {
     // A callback may itself ask for a flush.
     if (this.#isPolling) return;
     this.#isPolling = true;
+    if (name === undefined) this.#polledAt = Date.now();
     this.#giveUpOn(({ startedAt }) => Math.abs(Date.now() - startedAt) >= READ_LIMIT);
     for (const tracker of [...this.#trackers]) {
       if ((name === undefined || tracker.names.includes(name)) && !this.#readings.has(tracker)) {

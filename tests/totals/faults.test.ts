@@ -74,6 +74,26 @@ pushTest("a server that hangs takes no reading away from one that works", async 
   assert.deepEqual(server.steps("readings"), [range(1, 10)]);
 });
 
+pushTest("callbacks are read while every destination hangs", async (rig) => {
+  const { server, metrics, clock, pusher, protocol } = rig;
+  const other = fakePrometheus();
+  const made = metrics({ flushInterval: 1000 }, [pushers[protocol](other), pusher()]);
+  const source = { total: 0 };
+  const times = [];
+  made.counter("hits").track(() => source.total);
+  made.gauge("pool").track(() => times.push(clock.elapsed));
+  await clock.advance(1500);
+  server.usual = other.usual = silence;
+  for (const total of [10, 20, 5, 30]) {
+    source.total = total;
+    await clock.advance(2000);
+  }
+  assert.deepEqual(times, [1000, 2000, 4000, 6000, 8000]);
+  server.usual = other.usual = healthy;
+  await clock.advance(MINUTE);
+  assert.deepEqual([server.total("hits"), other.total("hits")], [50, 50]);
+});
+
 for (const wait of [0, 5000]) {
   pushTest(`a counter removed ${wait} ms before a move is delivered and then ends`, async (rig) => {
     const { server, open, clock, pusher, errors } = rig;

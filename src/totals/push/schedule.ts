@@ -31,9 +31,12 @@ export class Schedule {
   /** When the callbacks are next to be read, for as long as no export can begin and read them. */
   get pollAt(): number {
     const { registry, platform } = this.#host;
-    // Another destination's exports read them, and it would miss a reading that was taken between.
-    if (!registry.trackers.size || registry.isShared || platform.isRequestBound) return Infinity;
-    return this.#polledAt + Math.max(this.#ledger.timeline.interval, MIN_PAUSE);
+    if (!registry.trackers.size || platform.isRequestBound) return Infinity;
+    return this.#polledAt + this.#pollInterval;
+  }
+
+  get #pollInterval(): number {
+    return Math.max(this.#ledger.timeline.interval, MIN_PAUSE);
   }
 
   /** Makes sure of an export within the interval, or `wait` if less. Says if none was coming. */
@@ -68,10 +71,11 @@ export class Schedule {
     this.#polledAt = this.#host.clock.now();
   }
 
-  /** Reads the callbacks. */
+  /** Reads the callbacks, unless another destination does, which would miss this reading. */
   poll(): void {
-    this.#polledAt = this.#host.clock.now();
-    this.#host.registry.trackers.pollOnce();
+    const { registry: { trackers, isShared }, clock } = this.#host;
+    this.#polledAt = clock.now();
+    if (!isShared || trackers.unreadFor > 1.5 * this.#pollInterval) trackers.pollOnce();
   }
 
   /** Says that an export has ended. */
