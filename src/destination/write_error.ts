@@ -104,8 +104,8 @@ export function detailsOf(
 }
 
 /** The failure of what is recorded or written after `close`. */
-export function closedError(): WriteError {
-  return new WriteError("The writer is closed", { reason: "closed" });
+export function closedError(owner: string): WriteError {
+  return new WriteError(`The ${owner} is closed`, { reason: "closed" });
 }
 
 /** The statuses that blame what a request holds. After any other, the next would fare no better. */

@@ -28,7 +28,12 @@ export class Core<Counts extends Tally = Tally, Own extends Options = Options>
   #options: Own;
   #outlets: readonly Outlet[] = [];
 
-  constructor(Counts: new (settings: Settings, reporter: ErrorReporter) => Counts, defaults: Own) {
+  /** `owner` is what messages call it. */
+  constructor(
+    owner: string,
+    Counts: new (settings: Settings, reporter: ErrorReporter) => Counts,
+    defaults: Own,
+  ) {
     this.#options = defaults;
     const { log, settings } = this;
     const reporter = new ErrorReporter(settings, (error) => log.loss(error));
@@ -40,7 +45,7 @@ export class Core<Counts extends Tally = Tally, Own extends Options = Options>
       refuse: (error) => tally.refuse(error),
       refuseLate(point) {
         const data = [{ timestamp: Date.now(), ...point }];
-        tally.refuse(Object.assign(closedError(), { count: 1, data }));
+        tally.refuse(Object.assign(closedError(owner), { count: 1, data }));
       },
     });
     this.lifecycle = new Lifecycle(this);

@@ -145,7 +145,7 @@ function open(metrics: Metrics, destinations: TotalsDestination[], given: Metric
   const rule = "what otlp(), remoteWrite() or scrapeTarget() returns. Points need a Writer";
   for (const destination of destinations) refuseOtherVersion(destination, "destination");
   checkOption(destinations.length && destinations.every(connectOf), "destination", rule);
-  const core = new Core(Tally, DEFAULTS);
+  const core = new Core("Metrics", Tally, DEFAULTS);
   const { registry } = core;
   core.configure(changeOptions(DEFAULTS, given));
   const links = destinations.map((destination) => connectOf(destination)!(core.newHost()));

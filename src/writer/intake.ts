@@ -102,7 +102,7 @@ export class Intake {
     const batch = new Batch({ database, namespace }, codec, Infinity);
     batch.stage(row);
     batch.commit(NaN, row.ms);
-    this.#accounts.refuse(attachPoints(closedError(), [batch]));
+    this.#accounts.refuse(attachPoints(closedError("writer"), [batch]));
     return false;
   }
 }

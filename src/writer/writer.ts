@@ -47,7 +47,7 @@ export class Writer extends Metrics {
 
   /** Throws on a bad option, naming it. */
   constructor(destination: Destination, options: WriterOptions = {}) {
-    const core = new Core(Accounts, DEFAULTS);
+    const core = new Core("writer", Accounts, DEFAULTS);
     super(core as never);
     const { settings, tally, clock, registry, log, lifecycle } = this.#core = core;
     this.#settings = Object.assign(settings, {

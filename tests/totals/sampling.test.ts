@@ -205,6 +205,16 @@ pushTest("a destination that hangs costs the others nothing, and catches up", as
   assert.equal(other.total("orders"), 40);
 });
 
+pushTest("a value that comes after a close names the class that was closed", async (rig) => {
+  for (const made of [rig.metrics(), rig.open()]) {
+    await made.close();
+    made.counter("orders").add(1);
+  }
+  await rig.clock.advance(1);
+  const messages = rig.errors.map(({ message }) => message);
+  assert.deepEqual(messages, ["The Metrics is closed", "The writer is closed"]);
+});
+
 test("each class names the other's way when it is given what it cannot take", () => {
   const url = "http://a.test";
   for (const destination of [influxV1({ url, database: "a" }), [], undefined]) {

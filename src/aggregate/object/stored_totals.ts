@@ -37,7 +37,7 @@ interface Snapshot extends SavedIntake {
 
 /** A registry and its intake, which can always be made again from a snapshot and the journal. */
 export class StoredTotals {
-  readonly #core = new Core(Tally, DEFAULTS);
+  readonly #core = new Core("aggregator", Tally, DEFAULTS);
   readonly #intake = new Intake(this.#core.registry, MAX_TOTAL_SERIES);
   readonly #storage: Storage;
   readonly #output: Output;
