@@ -11,7 +11,7 @@ const NODE_OVERHEAD = 500;
 const MAX_CACHED_TAGS = 4000;
 
 /** A sequence of keys, named by its last one. */
-export class KeyPath extends Snippet implements Key {
+class KeyPath extends Snippet implements Key {
   readonly text: string = "";
   readonly index: number = 0;
   readonly tags: TagCache;

@@ -45,6 +45,11 @@ export function countIn(totals: Totals, from: number = COUNTS): number {
   return count;
 }
 
+/** What only rises in a running total: a histogram's count, or a counter's value. */
+export function amountOf(totals: Totals): number {
+  return totals.length > 1 ? countIn(totals) : totals[VALUE];
+}
+
 /** Adds `added` to `totals`. It has more buckets if it is exponential and reaches further. */
 export function addTo(totals: number[], added: Totals): number[] {
   totals[VALUE] += added[VALUE];

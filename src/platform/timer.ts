@@ -9,11 +9,7 @@ let hasFired = false;
 
 /** Calls back in `ms`, and holds a process open if it is `held`. Returns a function that cancels it. */
 export function setTimer(ms: number, callback: () => void, held: boolean): () => void {
-  // Deno 2.9 loads its timers through a getter, on first use, which would add 3 to 4 ms to a
-  // process's first request. Fake timers replace that getter, and must be used.
-  const isLazy = !held && !hasFired && "Deno" in globalThis && "SharedArrayBuffer" in globalThis &&
-    Object.getOwnPropertyDescriptor(globalThis, "setTimeout")?.get;
-  if (!isLazy) {
+  if (held || hasFired || !loadsTimersLazily()) {
     const timer = after(ms, callback);
     if (!held) unref(timer);
     return () => clearTimeout(timer);
@@ -26,4 +22,13 @@ export function setTimer(ms: number, callback: () => void, held: boolean): () =>
     callback();
   });
   return () => Atomics.notify(cell, 0);
+}
+
+/**
+ * Deno 2.9 loads its timers through a getter, on first use, which would add 3 to 4 ms to a process's
+ * first request. Fake timers replace that getter, and must be used.
+ */
+function loadsTimersLazily(): boolean {
+  return "Deno" in globalThis && "SharedArrayBuffer" in globalThis &&
+    !!Object.getOwnPropertyDescriptor(globalThis, "setTimeout")?.get;
 }

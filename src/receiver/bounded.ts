@@ -1,11 +1,11 @@
 // Ways to remember something about input of any size in a bounded amount of memory.
 import type { Tags } from "../point/point_data.ts";
+import { detach } from "../util/detach.ts";
 import type { ReceivedPoint } from "./types.ts";
 
 /** The start of `text`, as a copy: a slice would keep the whole request body alive. */
 export function clip(text: string, limit = 120): string {
-  // Deno's `structuredClone` hands a string back as it is.
-  return JSON.parse(JSON.stringify(text.length > limit ? `${text.slice(0, limit)}…` : text));
+  return detach(text.length > limit ? `${text.slice(0, limit)}…` : text);
 }
 
 /** A number that stands for `text` in a set or map. With 32 bits, 100 000 series would collide. */

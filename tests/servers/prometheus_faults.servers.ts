@@ -7,6 +7,7 @@ import { drainQueue, queueSpool } from "../../src/cloudflare.ts";
 import { spoolOn } from "../../src/spool/file/file_spool.ts";
 import { memoryDisk } from "../spool/memory_disk.ts";
 import { withClock } from "../support/clock.ts";
+import { fakeQueue, onlyTry } from "../support/queue.ts";
 import { range, refused, reset, silence, warnings } from "../support/rig.ts";
 import { instantFetch, pushers } from "./support/past.ts";
 import { numberFrom, PATHS, startPrometheus } from "./support/telemetry.ts";
@@ -279,8 +280,7 @@ test("Prometheus", async (t) => {
   const queued = "a queue's message that comes twice after three hours counts once";
   await scenario(t, undefined, queued, 4 * HOUR, async (rig) => {
     const { clock, network, errors, pusher, open, total } = rig;
-    const bodies = [];
-    const spool = queueSpool({ send: (body) => Promise.resolve(bodies.push(body)) });
+    const { messages, spool } = fakeQueue();
     const orders = open({ spool, retry: { maxRetries: 0 }, waitUntil() {} }).counter("orders");
     for (const [fault, amount] of [[healthy, 1000], [refused, 3]]) {
       network.fault = fault;
@@ -288,9 +288,8 @@ test("Prometheus", async (t) => {
       await clock.advance(2000);
     }
     await outlastWindow(rig);
-    const messages = [...bodies, ...bodies]
-      .map((body) => ({ body, attempts: 1, ack() {}, retry: assert.fail }));
-    await drainQueue({ messages }, pusher(), { onError: (error) => errors.push(error) });
+    const twice = onlyTry([...messages, ...messages]);
+    await drainQueue(twice, pusher(), { onError: (error) => errors.push(error) });
     assert.deepEqual([await total("orders"), errors], [1003, []]);
   });
 });

@@ -2,11 +2,10 @@
 import assert from "node:assert/strict";
 import { drainQueue, queueSpool } from "../../src/cloudflare.ts";
 import { spoolOn } from "../../src/spool/file/file_spool.ts";
+import { fakeQueue, onlyTry } from "../support/queue.ts";
 import { range, refused, silence, warnings } from "../support/rig.ts";
-import { asVictoriaMetrics, lostReply, MINUTE, pushTest } from "../totals/support.ts";
+import { asVictoriaMetrics, healthy, lostReply, MINUTE, pushTest } from "../totals/support.ts";
 import { memoryDisk } from "./memory_disk.ts";
-
-const healthy = (store) => store();
 
 /** As `pushTest`, where `start` gives a process with a spool on one shared disk, which can `crash`. */
 function fileTest(name, body) {
@@ -210,8 +209,7 @@ for (const [fault, instance] of [[refused], [lostReply], [lostReply, "fixed"]]) 
 
 /** Has a writer count 1000 and then queue `count` series of 3. Gives the messages. */
 async function queued({ server, open, clock }, count, instance) {
-  const bodies = [];
-  const spool = queueSpool({ send: (body) => Promise.resolve(bodies.push(body)) });
+  const { messages, spool } = fakeQueue();
   const writer = open({ spool, retry: { maxRetries: 0 }, waitUntil() {} }, { instance });
   for (const [usual, amount] of [[healthy, 1000], [refused, 3]]) {
     server.usual = usual;
@@ -219,31 +217,30 @@ async function queued({ server, open, clock }, count, instance) {
     await clock.advance(10_000);
   }
   server.usual = healthy;
-  return bodies;
+  return messages;
 }
 
 pushTest("a message that is too old, and comes twice, delivers its totals once", async (rig) => {
   const { server, clock, pusher, errors } = rig;
-  const [body] = await queued(rig, 1);
+  const [message] = await queued(rig, 1);
   for (const wait of [180 * MINUTE, MINUTE]) {
     await clock.advance(wait);
-    const messages = [{ body, attempts: 1, ack() {}, retry: assert.fail }];
-    await drainQueue({ messages }, pusher(), { onError: (error) => errors.push(error) });
+    await drainQueue(onlyTry([message]), pusher(), { onError: (error) => errors.push(error) });
   }
   assert.deepEqual([server.steps("orders"), errors], [[[0, 1000], [0, 3]], []]);
 });
 
 pushTest("a message's zero is dated at the previous export", async (rig) => {
   const { server, pusher } = rig;
-  const [body] = await queued(rig, 1);
-  await drainQueue({ messages: [{ body, attempts: 1, ack() {}, retry: assert.fail }] }, pusher());
+  const [message] = await queued(rig, 1);
+  await drainQueue(onlyTry([message]), pusher());
   const [zero, value] = server.find("orders")[1].samples;
   assert.deepEqual([zero.value, value.value, value.time - zero.time], [0, 3, 10_000]);
 });
 
 pushTest("a message fits in the queue with the suffix of its fixed id", async (rig) => {
   for (let count = 500; count <= 1000; count += 100) {
-    const sizes = (await queued(rig, count, `a${count}`)).map(({ length }) => length);
+    const sizes = (await queued(rig, count, `a${count}`)).map(({ body }) => body.length);
     assert.ok(sizes.length > 0 && Math.max(...sizes) <= 120_000, `${sizes}`);
   }
 });
@@ -253,8 +250,7 @@ for (const minutes of [1, 180]) {
     `a message in which a total came back counts once, ${minutes} minutes on`,
     async (rig) => {
       const { server, open, clock, pusher, errors } = rig;
-      const bodies = [];
-      const spool = queueSpool({ send: (body) => Promise.resolve(bodies.push(body)) });
+      const { messages, spool } = fakeQueue();
       const writer = open({ spool });
       server.usual = refused;
       const orders = writer.counter("orders");
@@ -266,11 +262,10 @@ for (const minutes of [1, 180]) {
       orders.add(3);
       await Promise.all([writer.close(), clock.advance(minutes * MINUTE)]);
       server.usual = healthy;
-      const messages = [...bodies, ...bodies]
-        .map((body) => ({ body, attempts: 1, ack() {}, retry: assert.fail }));
-      await drainQueue({ messages }, pusher(), { onError: (error) => errors.push(error) });
+      const twice = onlyTry([...messages, ...messages]);
+      await drainQueue(twice, pusher(), { onError: (error) => errors.push(error) });
       const steps = minutes === 1 ? [0, 3, 6, 0, 3] : [0, 6, 0, 3];
-      assert.deepEqual([bodies.length, server.steps("orders"), errors], [1, [steps], []]);
+      assert.deepEqual([messages.length, server.steps("orders"), errors], [1, [steps], []]);
     },
   );
 }

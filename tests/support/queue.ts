@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { queueSpool } from "../../src/cloudflare.ts";
 
 /** A Cloudflare Queue, with the spool that sends to it and what became of each message. */
@@ -14,3 +15,8 @@ export function fakeQueue() {
   }
   return { messages, spool: queueSpool({ send }), fates: () => messages.map(({ fate }) => fate) };
 }
+
+/** A batch for a consumer, which must ask for none of its messages again. */
+export const onlyTry = (messages) => ({
+  messages: messages.map((message) => ({ ...message, retry: assert.fail })),
+});

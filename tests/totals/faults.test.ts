@@ -3,9 +3,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { sum } from "../../mod.ts";
 import { assertBalanced, range, refused, reply, reset, silence, warnings } from "../support/rig.ts";
-import { fakePrometheus, lostReply, MINUTE, pushers, pushTest } from "./support.ts";
-
-const healthy = (store) => store();
+import { fakePrometheus, healthy, lostReply, MINUTE, pushers, pushTest } from "./support.ts";
 
 for (const instance of [undefined, "fixed"]) {
   pushTest(

@@ -7,9 +7,8 @@ import { drainQueue, queueSpool } from "../../src/cloudflare.ts";
 import { spoolOn } from "../../src/spool/file/file_spool.ts";
 import { memoryDisk } from "../spool/memory_disk.ts";
 import { assertBalanced, refused, reply, reset, silence, warnings } from "../support/rig.ts";
-import { lostReply, MINUTE, pushTest } from "./support.ts";
+import { healthy, lostReply, MINUTE, pushTest } from "./support.ts";
 
-const healthy = (store) => store();
 const FAULTS = { lostReply, reset, refused, silence, busy: reply(503), denied: reply(401) };
 const CLOCK_ERRORS = [300, 3000, 20_000, 5 * MINUTE];
 /** The server takes no sample that has waited this long. */

@@ -10,6 +10,7 @@ import { START } from "../support/clock.ts";
 import { reset, writerTest } from "../support/rig.ts";
 
 export const MINUTE = 60_000;
+export const healthy = (store) => store();
 export const lostReply = (store) => (store(), reset());
 
 /** An answer with the header that VictoriaMetrics puts on every one. */

@@ -37,8 +37,9 @@ export function fork(protocol: Protocol): (record: Uint8Array) => Uint8Array {
     if (!entry.lead) return { ...entry, identity };
 
     const [since, before] = entry.lead;
-    const base = bases.get(seriesKey(entry)) ?? before;
-    bases.set(seriesKey(entry), base);
+    const key = seriesKey(entry);
+    const base = bases.get(key) ?? before;
+    bases.set(key, base);
     const totals = entry.totals && gainSince(base, entry.totals);
     return { ...entry, identity, totals, lead: [since, gainSince(base, before)] };
   }

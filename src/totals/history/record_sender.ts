@@ -1,6 +1,7 @@
 import type { Delivery } from "../../destination/destination.ts";
 import { WriteError } from "../../destination/write_error.ts";
 import { addsUp } from "../../instrument/metric.ts";
+import { detach } from "../../util/detach.ts";
 import { MINUTE } from "../../util/durations.ts";
 import type { Host } from "../driver.ts";
 import {
@@ -234,8 +235,10 @@ export class RecordSender {
   }
 
   #noteStored({ runs, lastRuns }: Plan): void {
-    for (const [identity, { samples }] of this.#floor || this.#movedUp.size ? lastRuns : []) {
-      if (samples.length) this.#movedUp.set(detached(identity), samples.at(-1)!);
+    if (this.#floor || this.#movedUp.size) {
+      for (const [identity, { samples }] of lastRuns) {
+        if (samples.length) this.#movedUp.set(detach(identity), samples.at(-1)!);
+      }
     }
     this.#floor = 0;
     for (const [key, { stored, samples }] of runs) {
@@ -243,7 +246,7 @@ export class RecordSender {
       if (isTotal) stored.latest = samples.at(-1) ?? stored.latest;
       // A gauge that had to move goes back to its own id for the next batch, which may be ours.
       if (this.#suffix && !stored.base && !isTotal) this.#stored.delete(key);
-      else if (this.#stored.get(key) !== stored) this.#stored.set(detached(key), stored);
+      else if (this.#stored.get(key) !== stored) this.#stored.set(detach(key), stored);
     }
   }
 
@@ -256,11 +259,6 @@ export class RecordSender {
   #isTotal({ metric }: Identity): boolean {
     return addsUp(metric) && this.#protocol.temporality === "cumulative";
   }
-}
-
-/** A copy of a slice of a batch's text, which would keep all of that in memory. */
-function detached(text: string): string {
-  return JSON.parse(JSON.stringify(text));
 }
 
 /** One sample can cost a whole request, so the writer is asked to send the others without it. */

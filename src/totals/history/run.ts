@@ -1,6 +1,6 @@
 // Lays out a batch's entries as the samples of each series, in the order that a server takes them.
 import { addsUp } from "../../instrument/metric.ts";
-import { addTo, countIn, gainSince, type Totals, VALUE } from "../../instrument/totals.ts";
+import { addTo, amountOf, gainSince, type Totals, VALUE } from "../../instrument/totals.ts";
 import { IDLE_TIME } from "../push/cursor.ts";
 import type { Identity, Sample } from "../sample.ts";
 import { type Entry, LIVE } from "./record.ts";
@@ -40,11 +40,7 @@ export function mayFall({ kind, time, lead }: Entry, floor: number): boolean {
 }
 
 /** Adds a running total to its run, no earlier than its floor if it is live. Says if it could. */
-export function placeTotal(
-  run: Run,
-  entry: Entry,
-  mayBeStored?: boolean,
-): boolean {
+export function placeTotal(run: Run, entry: Entry, mayBeStored?: boolean): boolean {
   const { stored: { identity, base, latest }, floor, samples } = run;
   if (entry.kind !== LIVE && entry.time < floor) return false;
   const previous = () => samples.at(-1) ?? latest;
@@ -102,8 +98,4 @@ function insert(samples: Sample[], sample: Sample): boolean {
   }
   samples.splice(at, 0, sample);
   return true;
-}
-
-function amountOf(totals: Totals): number {
-  return totals.length > 1 ? countIn(totals) : totals[VALUE];
 }

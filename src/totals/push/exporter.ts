@@ -227,14 +227,15 @@ export class Exporter implements Link, Outlet {
     const { settings: { retry, onRetry }, clock, tally } = this.#host;
     const isOldToken = this.#running!.connection !== this.#connection();
     const waiters = this.#end(error);
-    for (const waiter of waiters) this.#waiters.add(waiter);
     const now = clock.now();
     const { attempts: earlier = 0, since = now } = this.#outage ?? {};
     const attempts = earlier + 1;
     const asked = Math.min(error.retryAfter ?? 0, this.#maxRetryWait);
     const timeLeft = since + retry.maxTime - now;
+    const mayRetry = error.retryable && attempts <= retry.maxRetries && timeLeft > asked;
+    if (isOldToken || mayRetry) waiters.forEach((waiter) => this.#waiters.add(waiter));
     if (isOldToken) this.#outage = { attempts: 0, since: now, error, retryAt: 0 };
-    else if (error.retryable && attempts <= retry.maxRetries && timeLeft > asked) {
+    else if (mayRetry) {
       const delay = Math.max(
         1,
         asked || Math.min(backoff(retry, attempts), timeLeft, this.#maxRetryWait),
@@ -243,11 +244,10 @@ export class Exporter implements Link, Outlet {
       callQuietly(onRetry, this.#courier.attach(error, false), { attempt: attempts, delay });
     } else {
       const failure = error.retryable ? new RetryError(attempts, error) : error;
-      // A flush or a close that came during this attempt stays, for an attempt of its own.
-      for (const waiter of waiters) this.#waiters.delete(waiter);
       this.#outage = undefined;
       if (asked < retry.maxTime) this.#schedule.pause(asked);
       tally.fail(this.#courier.attach(failure, true));
+      // A flush or a close that came during this attempt stays, for an attempt of its own.
       for (const waiter of waiters) waiter(failure);
     }
   }

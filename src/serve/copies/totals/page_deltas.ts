@@ -1,7 +1,7 @@
 import type { Delta } from "../../../aggregate/wire/delta_encoder.ts";
 import { addsUp } from "../../../instrument/metric.ts";
 import type { Exemplar } from "../../../instrument/series.ts";
-import { countIn, gainSince, type Totals, VALUE } from "../../../instrument/totals.ts";
+import { amountOf, gainSince, type Totals } from "../../../instrument/totals.ts";
 import { Identity } from "../../../totals/sample.ts";
 import type { Page, PageSeries } from "../../../totals/scrape/page.ts";
 
@@ -41,8 +41,7 @@ export class PageDeltas {
         exemplars: series.exemplars?.slice(),
       });
       // A total falls when one of several owners removes its part, which the supervisor keeps.
-      const hasGained = (metric.bounds ? countIn(totals) : totals[VALUE]) > 0;
-      if (!earlier || !addsUp(metric) || hasGained) {
+      if (!earlier || !addsUp(metric) || amountOf(totals) > 0) {
         deltas.push({ identity, time, start: 0, totals, exemplars, isTracked });
       }
     }
